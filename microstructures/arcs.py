@@ -1,0 +1,147 @@
+"""Closed curves as chains of polynomial arcs, each with a measured error.
+
+Meshing, overlap checks and areas all see a shape in this form, so that a shape has to give nothing
+but points.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Protocol
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from microstructures.arrays import (
+    Flags,
+    Floats,
+    Integers,
+    cross,
+    distance_to_segment,
+    dot,
+    norm,
+    turning,
+)
+from microstructures.errors import ShapeError
+
+DEGREE = 8
+# The Gauss-Lobatto points and weights of [0, 1].
+NODES = (np.r_[-1, legendre.Legendre.basis(DEGREE).deriv().roots(), 1] + 1) / 2
+WEIGHTS = 1 / (DEGREE * (DEGREE + 1) * legendre.Legendre.basis(DEGREE)(2 * NODES - 1) ** 2)
+LARGEST_TURN = np.radians(50)
+_SHORTEST = 1e-13  # of the parameter's range
+_MOST_PER_CURVE = 200_000
+
+
+def interpolation(at: Floats, derivative: int = 0) -> Floats:
+    """The matrix from values at `NODES` to their polynomial, or its derivative, at other points."""
+    coefficients = np.linalg.inv(legendre.legvander(2 * NODES - 1, DEGREE))
+    coefficients = legendre.legder(coefficients, derivative, scl=2)
+    return legendre.legvander(2 * at - 1, DEGREE - derivative) @ coefficients
+
+
+SLOPES = interpolation(NODES, derivative=1)
+_CHECKS = (NODES[1:] + NODES[:-1]) / 2
+_VALUES_AT_CHECKS, _SLOPES_AT_CHECKS = interpolation(_CHECKS), interpolation(_CHECKS, derivative=1)
+
+
+class Curves(Protocol):
+    """Numbered closed curves, each with a parameter from 0 to 1."""
+
+    def trace(self, curve: Integers, t: Floats) -> Floats:
+        """Points (n, m, 2) of the curves (n,) at the parameters (n, m)."""
+
+    def middle(self, curve: Integers, start: Floats, stop: Floats) -> Floats:
+        """The parameter at which each piece is best cut in two."""
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """Pieces of curves. Each is the polynomial through its `points`."""
+
+    curve: Integers  # (arcs,)
+    start: Floats  # (arcs,) parameter
+    stop: Floats  # (arcs,) parameter
+    points: Floats  # (arcs, DEGREE + 1, 2) at NODES
+    length: Floats  # (arcs,)
+    error: Floats  # (arcs,) largest distance from the true curve
+
+    def __len__(self) -> int:
+        return len(self.curve)
+
+    def __getitem__(self, which: Integers | Flags) -> "Arcs":
+        return Arcs(*(getattr(self, field.name)[which] for field in fields(self)))
+
+    def __add__(self, other: "Arcs") -> "Arcs":
+        names = [field.name for field in fields(self)]
+        return Arcs(*(np.concatenate([getattr(self, n), getattr(other, n)]) for n in names))
+
+    @property
+    def turn(self) -> Floats:
+        """How far the tangent turns along each arc, to either side, in radians."""
+        tangents = SLOPES @ (self.points - self.points[:, :1])
+        return turning(tangents[:, :-1], tangents[:, 1:]).sum(axis=1)
+
+    @property
+    def bulge(self) -> Floats:
+        """A bound on the distance of the true curve from each arc's chord."""
+        distances = distance_to_segment(self.points, self.points[:, :1], self.points[:, -1:])
+        return 1.1 * distances.max(axis=1) + self.error
+
+    @property
+    def following(self) -> Integers:
+        """The next arc round the same curve. The arcs must be whole curves, in order."""
+        following = np.arange(1, len(self) + 1)
+        following[self.stop == 1] = np.flatnonzero(self.start == 0)
+        return following
+
+
+def fit(curves: Curves, curve: Integers, start: Floats, stop: Floats) -> Arcs:
+    """The arcs between the given parameters."""
+    t = start[:, None] + (stop - start)[:, None] * np.r_[NODES, _CHECKS]
+    t[:, DEGREE] = stop
+    samples = curves.trace(curve, t)
+    origin = samples[:, :1]
+    points, checks = samples[:, : DEGREE + 1] - origin, samples[:, DEGREE + 1 :] - origin
+
+    # A misfit along the curve moves no boundary, to first order.
+    misfit, tangents = checks - _VALUES_AT_CHECKS @ points, _SLOPES_AT_CHECKS @ points
+    speed = np.maximum(norm(tangents), 1e-150)
+    length = np.maximum(norm(np.diff(points, axis=1)).sum(axis=1), 1e-150)
+    error = np.abs(cross(misfit, tangents)) / speed + dot(misfit, misfit) / length[:, None]
+
+    # Where the parameter stalls or races, the polynomial would fold its element: use the chord.
+    speed = norm(SLOPES @ points)
+    uneven = speed.min(axis=1) < 0.3 * speed.max(axis=1)
+    error[uneven] = distance_to_segment(checks[uneven], points[uneven, :1], points[uneven, -1:])
+    nodes = samples[:, : DEGREE + 1]
+    nodes[uneven, 1:-1] = origin[uneven] + NODES[1:-1, None] * points[uneven, -1:]
+    return Arcs(curve, start, stop, nodes, length, error.max(axis=1))
+
+
+def halves(curves: Curves, arcs: Arcs) -> Arcs:
+    """All the first halves, then all the second halves."""
+    middle = curves.middle(arcs.curve, arcs.start, arcs.stop)
+    return fit(curves, np.tile(arcs.curve, 2), np.r_[arcs.start, middle], np.r_[middle, arcs.stop])
+
+
+def split(curves: Curves, arcs: Arcs, which: Flags) -> Arcs:
+    """The same chains in order, with some arcs cut in two."""
+    return _in_order(arcs[~which] + halves(curves, arcs[which]))
+
+
+def refine(curves: Curves, arcs: Arcs, too_coarse: Callable[[Arcs], Flags]) -> Arcs:
+    """Split arcs until none is too coarse."""
+    limit = len(arcs) + _MOST_PER_CURVE + 20_000 * len(np.unique(arcs.curve))
+    done = arcs[np.zeros(0, int)]
+    while (coarse := too_coarse(arcs) & (arcs.stop - arcs.start > _SHORTEST)).any():
+        if len(done) + len(arcs) > limit:
+            raise ShapeError(
+                f"The boundary is too rough to follow near t = {arcs.start[coarse][0]:.6g}. "
+                "Give it in double precision and without noise, or smooth it."
+            )
+        done, arcs = done + arcs[~coarse], halves(curves, arcs[coarse])
+    return _in_order(done + arcs)
+
+
+def _in_order(arcs: Arcs) -> Arcs:
+    return arcs[np.lexsort((arcs.start, arcs.curve))]

@@ -1,0 +1,61 @@
+"""Array types, and the plane geometry that NumPy leaves out. Vectors lie along the last axis."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Integers = NDArray[np.signedinteger[Any]]
+Flags = NDArray[np.bool_]
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1]
+
+
+def norm(a: Floats) -> Floats:
+    return np.sqrt(dot(a, a))
+
+
+def turned(vectors: Floats, degrees: Floats | float) -> Floats:
+    """The vectors turned anticlockwise."""
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    x, y = vectors[..., 0], vectors[..., 1]
+    return np.stack([cos * x - sin * y, sin * x + cos * y], axis=-1)
+
+
+def turning(before: Floats, after: Floats) -> Floats:
+    """The unsigned angle between two directions, in radians."""
+    return np.abs(np.arctan2(cross(before, after), dot(before, after)))
+
+
+def distance_to_segment(point: Floats, start: Floats, stop: Floats) -> Floats:
+    chord, offset = stop - start, point - start
+    along = dot(offset, chord) / np.maximum(dot(chord, chord), np.finfo(float).tiny)
+    return norm(offset - np.clip(along, 0, 1)[..., None] * chord)
+
+
+def distance_between_segments(a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
+    """The distance between the segments ab and cd, which is zero where they cross."""
+    ends = [(a, c, d), (b, c, d), (c, a, b), (d, a, b)]
+    distances = np.array([distance_to_segment(*end) for end in ends])
+    sides = [cross(stop - start, point - start) for point, start, stop in ends]
+    # For segments on one line, the sides are rounding noise and must not count as a crossing.
+    noise = 8 * np.finfo(float).eps * (norm(b - a) + norm(d - c) + distances.max(axis=0)) ** 2
+    signs = [np.sign(side) * (np.abs(side) > noise) for side in sides]
+    crossing = (signs[0] * signs[1] < 0) & (signs[2] * signs[3] < 0)
+    return np.where(crossing, 0.0, distances.min(axis=0))
+
+
+def inside(points: Floats, polygon: Floats) -> Flags:
+    """Whether each of the points (n, 2) lies inside the polygon (m, 2) or its own (n, m, 2)."""
+    start = polygon - points[:, None]
+    stop = np.roll(start, -1, axis=1)
+    straddles = (start[..., 1] > 0) != (stop[..., 1] > 0)
+    to_the_right = (cross(start, stop) > 0) == (stop[..., 1] > 0)
+    return np.count_nonzero(straddles & to_the_right, axis=1) % 2 == 1

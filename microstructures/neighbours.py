@@ -1,0 +1,67 @@
+"""Neighbour search in a periodic cell, in time proportional to the number of points."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from microstructures.arrays import Floats, Integers, norm
+
+
+def periodic_images(points: Floats, size: Floats, margin: float) -> tuple[Integers, Integers]:
+    """Every copy `points[index] + shift * size` that lies in the cell or within `margin` of it."""
+    index = np.arange(len(points))
+    shift = np.zeros((len(points), 2), int)
+    for axis in (0, 1):
+        position = points[index, axis]
+        first = np.ceil((-margin - position) / size[axis]).astype(int)
+        copies = np.floor((size[axis] + margin - position) / size[axis]).astype(int) - first + 1
+        rank = np.arange(copies.sum()) - np.repeat(np.cumsum(copies) - copies, copies)
+        index, shift = np.repeat(index, copies), np.repeat(shift, copies, axis=0)
+        shift[:, axis] = np.repeat(first, copies) + rank
+    return index, shift
+
+
+def close_pairs(
+    centres: Floats, radii: Floats, others: Floats, other_radii: Floats, size: Floats
+) -> tuple[Integers, Integers, Integers]:
+    """All i, j and shift for which disc i meets the other disc j, moved by `shift * size`."""
+    home = np.floor(centres / size).astype(int)
+    found = [(np.zeros(0, int), np.zeros(0, int), np.zeros((0, 2), int))]
+    for near in _size_classes(radii):
+        tree = cKDTree(centres[near] - home[near] * size, balanced_tree=False)
+        for far in _size_classes(other_radii):
+            reach = radii[near].max() + other_radii[far].max()
+            image, shift = periodic_images(others[far], size, reach)
+            images = cKDTree(others[far[image]] + shift * size, balanced_tree=False)
+            pairs = tree.sparse_distance_matrix(images, reach, output_type="ndarray")
+            i, j = near[pairs["i"]], far[image[pairs["j"]]]
+            meet = pairs["v"] <= radii[i] + other_radii[j]
+            found.append((i[meet], j[meet], shift[pairs["j"][meet]] + home[i[meet]]))
+    i, j, shift = (np.concatenate(column) for column in zip(*found, strict=True))
+    return i, j, shift
+
+
+def touching_pairs(
+    centres: Floats, radii: Floats, size: Floats
+) -> tuple[Integers, Integers, Integers]:
+    """Each pair of discs that meet, once, as in `close_pairs`. A disc can meet its own copy."""
+    i, j, shift = close_pairs(centres, radii, centres, radii, size)
+    forward = (shift[:, 0] > 0) | ((shift[:, 0] == 0) & (shift[:, 1] > 0))
+    once = (i < j) | ((i == j) & forward)
+    return i[once], j[once], shift[once]
+
+
+def pairs_in_the_plane(centres: Floats, radii: Floats) -> tuple[Integers, Integers]:
+    """Each pair of discs that meet, with no periodic copies."""
+    extent = 4 * (norm(centres - centres[0]).max() + radii.max())
+    return touching_pairs(centres, radii, np.array([extent, extent]))[:2]
+
+
+def _size_classes(radii: Floats) -> list[Integers]:
+    """Indices grouped by radius, so that a few large discs do not widen every search."""
+    if not len(radii):
+        return []
+    typical = np.median(radii)
+    if typical == 0:
+        return [np.arange(len(radii))]
+    level = np.floor(np.log(np.maximum(radii / typical, 1e-3)) / np.log(4) + 0.5)
+    return [np.flatnonzero(level == value) for value in np.unique(level)]

@@ -1,0 +1,150 @@
+"""A family of placed particles."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ellipe
+
+from microstructures.arrays import Floats, Integers, norm, turned
+from microstructures.errors import InputError, ShapeError
+from microstructures.shapes.ellipse import Circle, Ellipse
+from microstructures.shapes.shape import Shape
+
+_CIRCLE = Circle()
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Particles:
+    """Copies of one shape, each scaled, then turned by its angle, then moved to its centre.
+
+    `scales` is one factor for all, one per particle, or for circles a pair (a, b) per particle.
+    Ellipses are kept as circles with such pairs, their semi-axes. Angles are degrees anticlockwise
+    from x. `coating` is the thickness of a layer outside the shape.
+
+    >>> Particles(Ellipse(4), centres=[[0.5, 0.5]], scales=0.1, angles=30).scales
+    array([[0.2 , 0.05]])
+    """
+
+    shape: Shape
+    centres: Floats  # (particles, 2), where the shape's origin goes
+    scales: Floats  # (particles, 2), along the shape's own x and y
+    angles: Floats  # (particles,)
+    coating: float
+    name: str
+
+    def __init__(
+        self,
+        shape: Shape,
+        centres: ArrayLike,
+        scales: ArrayLike = 1.0,
+        angles: ArrayLike = 0.0,
+        coating: float = 0.0,
+        name: str = "",
+    ) -> None:
+        try:
+            centres = np.array(centres, float, ndmin=2)
+            centres = centres.reshape(len(centres), 2)
+            scales = np.asarray(scales, float)
+            scales = np.broadcast_to(scales[:, None] if scales.ndim == 1 else scales, centres.shape)
+            angles = np.broadcast_to(np.asarray(angles, float), len(centres))
+        except ValueError as error:
+            raise InputError(
+                "Give one centre [x, y] per particle, and one scale and angle for all or for each."
+            ) from error
+        if isinstance(shape, Ellipse):
+            scales = scales * shape.semi_axes
+        values = {
+            "shape": _CIRCLE if type(shape) in (Circle, Ellipse) else shape,
+            "centres": centres,
+            "scales": np.array(scales),
+            "angles": np.array(angles),
+            "coating": float(coating),
+            "name": name,
+        }
+        for key, value in values.items():
+            object.__setattr__(self, key, value)
+        self._check()
+
+    @classmethod
+    def ellipses(cls, rows: ArrayLike, coating: float = 0.0, name: str = "") -> "Particles":
+        """Ellipses from rows of x, y, a, b and the angle of a."""
+        table = np.array(rows, float, ndmin=2)
+        if table.shape[1:] != (5,):
+            raise InputError("Give each ellipse as five numbers: [x, y, a, b, angle].")
+        return cls(_CIRCLE, table[:, :2], table[:, 2:4], table[:, 4], coating, name)
+
+    def __len__(self) -> int:
+        return len(self.centres)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} particles: {'ellipses' if self.are_ellipses else self.shape}>"
+
+    @property
+    def are_ellipses(self) -> bool:
+        """Whether the cores are circles or ellipses, so that `scales` are their semi-axes."""
+        return type(self.shape) is Circle
+
+    @cached_property
+    def core_areas(self) -> Floats:
+        return self.scales.prod(axis=1) * (np.pi if self.are_ellipses else self.shape.area)
+
+    @cached_property
+    def areas(self) -> Floats:
+        """The areas with the coating, by Steiner's formula for parallel curves."""
+        if not self.coating:
+            return self.core_areas
+        a, b = self.scales.max(axis=1), self.scales.min(axis=1)
+        unit = 4 * ellipe(1 - (b / a) ** 2) if self.are_ellipses else self.shape.contour.perimeter
+        return self.core_areas + a * unit * self.coating + np.pi * self.coating**2
+
+    @property
+    def radii(self) -> Floats:
+        """The radii of the circles with the areas of the cores."""
+        return np.sqrt(self.core_areas / np.pi)
+
+    @property
+    def reach(self) -> Floats:
+        """The radii of circles about the centres that hold the particles."""
+        farthest = 1.001 * norm(self.shape.contour.polygon).max()
+        return farthest * self.scales.max(axis=1) + self.coating
+
+    def trace(self, particle: Integers, t: Floats, offset: float = 0.0) -> Floats:
+        """Points (n, m, 2) at a distance `offset` outside the cores, from each one's centre."""
+        scales = self.scales[particle, None]
+        points = self.shape.contour.points(t)
+        if offset:
+            normals = (points if self.are_ellipses else self.shape.contour.normals(t)) / scales
+            points = points + offset * normals / norm(normals)[..., None] / scales
+        return turned(points * scales, self.angles[particle, None])
+
+    def polygons(self, core: bool = False) -> Floats:
+        """Vertices (particles, m, 2) on the outsides or the cores, close enough for drawing."""
+        t = np.tile(self.shape.contour.parameters, (len(self), 1))
+        points = self.trace(np.arange(len(self)), t, 0.0 if core else self.coating)
+        return points + self.centres[:, None]
+
+    def _check(self) -> None:
+        finite = np.isfinite(np.c_[self.centres, self.scales, self.angles]).all(axis=1)
+        if (bad := np.flatnonzero(~finite | (self.scales <= 0).any(axis=1))).size:
+            raise InputError(
+                f"Particle {bad[0] + 1} needs a finite centre and angle, and a size above zero."
+            )
+        if not 0 <= self.coating < np.inf:
+            raise InputError(f"The coating's thickness is {self.coating}: give zero or more.")
+        if self.are_ellipses or not len(self):
+            return
+        if (self.scales[:, 0] != self.scales[:, 1]).any():
+            raise InputError("Only circles can be stretched. Give this shape one scale a particle.")
+        contour = self.shape.contour
+        if self.coating and len(contour.corners):
+            x, y = contour.points(contour.corners[:1])[0]
+            raise ShapeError(
+                f"{contour.name} has a corner at ({x:.4g}, {y:.4g}), and a coating needs a smooth "
+                "shape. Round the corners, or leave the coating out."
+            )
+        if self.coating:
+            thickest = self.coating / self.scales.min()
+            outside = contour.polygon + thickest * contour.normals(contour.parameters)
+            contour.check_simple(outside, "needs a thinner coating: this one runs into itself")
