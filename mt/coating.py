@@ -1,0 +1,58 @@
+"""Coated circles and spheres, which act on their surroundings exactly like homogeneous ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mt.checks import Array, as_dimension, as_non_negative, as_positive
+from mt.response import Response
+from mt.tensors import as_conductivity, per_tensor
+
+
+@dataclass(frozen=True, eq=False)
+class Coating:
+    """An isotropic layer, bonded to the core. A hollow fibre or sphere is a coated void."""
+
+    thickness: ArrayLike
+    conductivity: ArrayLike
+
+    def __post_init__(self) -> None:
+        as_positive(self.thickness, "coating thickness")
+        as_non_negative(self.conductivity, "coating conductivity")
+
+
+def coated_equivalent(
+    conductivity: ArrayLike, coating: Coating, radius: ArrayLike, dimension: int
+) -> Array:
+    """Conductivity tensor of the homogeneous circle or sphere that acts like a coated one.
+
+    `conductivity` and `radius` are the core's. As the coat gets thin it becomes an interface of
+    conductance k = its conductivity / its thickness.
+
+    >>> coated_equivalent(0.0, Coating(1.0, conductivity=5.0), radius=1.0, dimension=2).round(9)
+    array([[3., 0.],
+           [0., 3.]])
+    """
+    core = Response.of(as_conductivity(conductivity, as_dimension(dimension)))
+    share = coat_share(np.asarray(coating.thickness), as_positive(radius, "radius"), dimension)
+    return with_coating(core, np.asarray(coating.conductivity, dtype=float), share).conductivity()
+
+
+def coat_share(thickness: Array, radius: Array, dimension: int) -> Array:
+    """The coat's part of the particle's volume, 1 − (a / (a + t))^d, accurate for thin coats."""
+    return -np.expm1(-dimension * np.log1p(thickness / radius))
+
+
+def with_coating(core: Response, conductivity: Array, share: Array) -> Response:
+    """Core and coat averaged by volume. The core lies in the coat as an inclusion in a matrix."""
+    dimension = core.flux.shape[-1]
+    insulating, perfect = conductivity == 0, np.isinf(conductivity)
+    coat = per_tensor(np.where(insulating | perfect, 1.0, conductivity))
+    in_coat = ((dimension - 1) * core.gradient + core.flux / coat) / dimension
+    weight = per_tensor(share)
+    coated = Response(
+        (1 - weight) * core.gradient + weight * in_coat,
+        (1 - weight) * core.flux + weight * coat * in_coat,
+    )
+    return coated.replaced(insulating, 0.0).replaced(perfect, np.inf)

@@ -1,0 +1,106 @@
+"""A family of inclusions: what every scheme takes."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mt.checks import Array, as_axes, as_fraction, as_non_negative, as_positive
+from mt.coating import Coating
+from mt.orientation import Orientation, is_random, oriented
+from mt.sizes import GradingCurve, LogNormal
+from mt.tensors import ROUNDING, as_conductivity, is_isotropic
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Ellipses or ellipsoids of one kind. Every number may be an array, and all broadcast.
+
+    conductivity
+        A number, or a tensor (..., d, d) that turns with the particle. 0 is a void, and inf a
+        perfect conductor.
+    volume_fraction
+        Of the whole composite, coating included.
+    axes
+        The ratios (..., d) of the axes, in any order: (1, 1) is a circle, (1, 1, 5) a spheroid.
+        Their number is the dimension.
+    orientation
+        "random", the first axis's angle from x in degrees, three Euler angles, or an
+        `OrientationTensor`.
+    conductance
+        Of the outer interface: inf is bonded, and 0 insulated.
+    radius
+        Of the circle or sphere with the core's volume, or a distribution of it. It is needed where
+        a conductance or a coating makes size matter, in the same unit of length as they are.
+    coating
+        A layer around circles or spheres.
+    """
+
+    conductivity: ArrayLike
+    volume_fraction: ArrayLike
+    axes: ArrayLike
+    _: KW_ONLY
+    orientation: Orientation = "random"
+    conductance: ArrayLike = np.inf
+    radius: ArrayLike | LogNormal | GradingCurve | None = None
+    coating: Coating | None = None
+
+    def __post_init__(self) -> None:
+        as_axes(self.axes)
+        as_fraction(self.volume_fraction)
+        as_conductivity(self.conductivity, self.dimension)
+        as_non_negative(self.conductance, "conductance")
+        oriented(np.eye(self.dimension)[None], self.orientation)
+        if self.radius is None:
+            if self.size_matters:
+                raise ValueError("a conductance or a coating makes size matter: give a radius")
+        elif not isinstance(self.radius, LogNormal | GradingCurve):
+            as_positive(self.radius, "radius")
+        if self.coating is not None and not self.is_round:
+            raise ValueError(
+                "only coated circles and spheres have a closed form: make the axes equal, or pass "
+                "tensors from finite elements to mori_tanaka_from_tensors"
+            )
+
+    @property
+    def dimension(self) -> int:
+        return np.shape(self.axes)[-1]
+
+    @property
+    def is_round(self) -> bool:
+        """Whether the particles are circles or spheres."""
+        axes = np.asarray(self.axes, dtype=float)
+        return bool(np.all(np.abs(axes / axes[..., :1] - 1) <= ROUNDING))
+
+    @property
+    def is_isotropic(self) -> bool:
+        """Whether the family as a whole prefers no direction."""
+        return is_random(self.orientation) or (
+            self.is_round and is_isotropic(as_conductivity(self.conductivity, self.dimension))
+        )
+
+    @property
+    def size_matters(self) -> bool:
+        """Whether the particles' effect depends on their radius."""
+        conductance = np.asarray(self.conductance, dtype=float)
+        conducts = as_conductivity(self.conductivity, self.dimension)[..., 0, 0] > 0
+        resists = (conductance > 0) & (conductance < np.inf)
+        return self.coating is not None or bool(np.any(resists) and np.any(resists & conducts))
+
+
+Families: TypeAlias = Family | Sequence[Family]
+
+
+def as_families(families: Families) -> tuple[Family, ...]:
+    """One or more families that fit in one composite."""
+    listed = (families,) if isinstance(families, Family) else tuple(families)
+    if len({family.dimension for family in listed}) != 1:
+        raise ValueError("give at least one family, and all of them the same number of axes")
+    as_fraction(total_fraction(listed), "the sum of the volume fractions")
+    return listed
+
+
+def total_fraction(families: Sequence[Family]) -> Array:
+    return sum((np.asarray(family.volume_fraction) for family in families), start=np.zeros(()))

@@ -1,0 +1,101 @@
+"""One inclusion in an infinite matrix: the concentration tensors from which all schemes start."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mt.angle_integral import mean_over_rotations
+from mt.checks import Array, as_finite
+from mt.eshelby import hill_tensor
+from mt.family import Family
+from mt.orientation import Orientation, OrientationTensor, is_random, oriented, rotation
+from mt.size_classes import SizeClasses, size_classes
+from mt.tensors import as_matrix, is_isotropic, per_tensor, rotate
+
+
+class Concentration(NamedTuple):
+    """T and χT: an inclusion's mean gradient and mean flux (less its sign) per unit far gradient.
+
+    With u the temperature just outside the inclusion in a far gradient H,
+    T H = ∮ u n dS / V and (χT) H = ∮ x (χm ∇u · n) dS / V, whatever lies inside.
+    """
+
+    gradient: Array  # T, (..., d, d)
+    flux: Array  # χT, (..., d, d)
+
+
+def concentration(matrix: ArrayLike, family: Family) -> Concentration:
+    """T and χT in the global frame, averaged over the family's sizes and orientations.
+
+    T = (I − S χm⁻¹ (χm − χi))⁻¹. The volume fraction plays no part.
+
+    >>> concentration(1.0, Family(5.0, 0.1, axes=(3, 1), orientation=0)).gradient
+    array([[0.5 , 0.  ],
+           [0.  , 0.25]])
+    """
+    return concentration_in(as_matrix(matrix, family.dimension), size_classes(family))
+
+
+def orientation_average(
+    tensors: tuple[ArrayLike, ArrayLike], orientation: Orientation = "random"
+) -> Concentration:
+    """T and χT of a particle of any shape, taken from its own frame to the given orientation.
+
+    This holds in an isotropic matrix only: in another, the tensors change as the particle turns.
+
+    >>> orientation_average((np.diag([0.5, 0.25]), np.diag([2.5, 1.25]))).gradient
+    array([[0.375, 0.   ],
+           [0.   , 0.375]])
+    """
+    return Concentration(*oriented(np.stack(as_concentration(tensors)), orientation))
+
+
+def as_concentration(tensors: tuple[ArrayLike, ArrayLike]) -> Concentration:
+    gradient, flux = (as_finite(tensor, "a concentration tensor") for tensor in tensors)
+    if gradient.shape != flux.shape or gradient.shape[-2:] not in ((2, 2), (3, 3)):
+        raise ValueError(
+            f"T has shape {gradient.shape} and χT has {flux.shape}: "
+            "give both as (..., 2, 2) or both as (..., 3, 3)"
+        )
+    return Concentration(gradient, flux)
+
+
+def concentration_in(medium: Array, classes: SizeClasses) -> Concentration:
+    """`concentration` for tensors that are already checked."""
+    dimension, orientation = medium.shape[-1], classes.orientation
+    if is_isotropic(medium):
+        return Concentration(*oriented(np.stack(_in_own_frame(medium, classes)), orientation))
+    if isinstance(orientation, OrientationTensor):
+        raise ValueError(
+            "an orientation tensor does not determine the mean in an anisotropic medium: "
+            'give angles or "random"'
+        )
+    if not is_random(orientation):
+        return _turned(medium, classes, rotation(orientation, dimension))
+
+    batch_axes = range(1, _in_own_frame(medium, classes).flux.ndim - 1)
+
+    def at(rotations: Array) -> Array:
+        return np.stack(_turned(medium, classes, np.expand_dims(rotations, tuple(batch_axes))), 1)
+
+    return Concentration(*mean_over_rotations(at, dimension))
+
+
+def polarization(medium: Array, classes: SizeClasses) -> Array:
+    """χT − χm T: what a unit fraction of inclusions, far apart, adds to the conductivity."""
+    gradient, flux = concentration_in(medium, classes)
+    return flux - medium @ gradient
+
+
+def _turned(medium: Array, classes: SizeClasses, turn: Array) -> Concentration:
+    gradient, flux = _in_own_frame(rotate(medium, turn.mT), classes)
+    return Concentration(rotate(gradient, turn), rotate(flux, turn))
+
+
+def _in_own_frame(medium: Array, classes: SizeClasses) -> Concentration:
+    # The far gradient that causes a gradient g and a flux q inside is (I − S) g + S χm⁻¹ q.
+    hill, complement = hill_tensor(classes.axes, medium[..., None, :, :])
+    gradient, flux = classes.response
+    loads = per_tensor(classes.weights) * np.linalg.inv(complement @ gradient + hill @ flux)
+    return Concentration((gradient @ loads).sum(axis=-3), (flux @ loads).sum(axis=-3))

@@ -1,0 +1,116 @@
+"""How particles are turned: by given angles, at random, or as an orientation tensor says."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mt.checks import Array, as_finite
+from mt.tensors import isotropic, isotropic_part, magnitude, per_tensor, rotate
+
+
+@dataclass(frozen=True, eq=False)
+class OrientationTensor:
+    """⟨p ⊗ p⟩, (..., d, d), with p the first axis of an ellipse or the axis of a spheroid.
+
+    The unit tensor over d is random; diag(1, 0) lays every ellipse along x.
+    """
+
+    components: ArrayLike
+
+    def __post_init__(self) -> None:
+        tensor = as_finite(self.components, "orientation tensor")
+        if (
+            tensor.shape[-2:] not in ((2, 2), (3, 3))
+            or np.any(magnitude(tensor - tensor.mT) > 1e-9)
+            or np.any(np.abs(np.einsum("...ii", tensor) - 1) > 1e-6)
+            or np.any(np.linalg.eigvalsh(tensor) < -1e-9)
+        ):
+            raise ValueError(
+                "an orientation tensor must be 2 × 2 or 3 × 3 and symmetric, with no negative "
+                "eigenvalue and a trace of 1: if it was rounded, divide it by its trace"
+            )
+
+
+Orientation: TypeAlias = Literal["random"] | OrientationTensor | ArrayLike
+
+
+def is_random(orientation: Orientation) -> bool:
+    return isinstance(orientation, str) and orientation == "random"
+
+
+def rotation(angles: ArrayLike, dimension: int) -> Array:
+    """R, whose columns are the particle's axes, from angles in degrees.
+
+    In 2D the angles (...) run anticlockwise from x. In 3D they are Euler angles (..., 3), and
+    R = Rz(φ) Ry(ϕ) Rz(ψ): the paper's footnote, which its printed matrix contradicts.
+
+    >>> rotation([30, 60, 0], 3)[:, 2].round(3)
+    array([0.75 , 0.433, 0.5  ])
+    """
+    if isinstance(angles, str):
+        raise ValueError(
+            f'orientation is "{angles}": give "random", angles in degrees, or an OrientationTensor'
+        )
+    radians = np.radians(as_finite(angles, "orientation"))
+    if dimension == 2:
+        return _turn(radians, 0, 1, 2)
+    if radians.shape[-1:] != (3,):
+        raise ValueError(f"orientation has shape {radians.shape}: in 3D give three Euler angles")
+    first, second, third = np.moveaxis(radians, -1, 0)
+    return _turn(first, 0, 1, 3) @ _turn(second, 2, 0, 3) @ _turn(third, 0, 1, 3)
+
+
+def oriented(tensors: Array, orientation: Orientation) -> Array:
+    """⟨R X Rᵀ⟩ of the tensors X (n, ..., d, d), which are n properties of the same particles."""
+    dimension = tensors.shape[-1]
+    if is_random(orientation):
+        return isotropic(isotropic_part(tensors), dimension)
+    if not isinstance(orientation, OrientationTensor):
+        turn = rotation(orientation, dimension)
+        return np.stack([rotate(tensor, turn) for tensor in tensors])
+
+    spread = np.asarray(orientation.components, dtype=float)
+    if spread.shape[-1] != dimension:
+        raise ValueError(
+            f"the particles have {dimension} axes: give an orientation tensor to match"
+        )
+    if dimension == 2:
+        return np.stack([_over_ellipses(tensor, spread) for tensor in tensors])
+    _require_axial_symmetry(tensors)
+    return np.stack([_over_spheroids(tensor, spread) for tensor in tensors])
+
+
+def _turn(angle: Array, start: int, towards: int, dimension: int) -> Array:
+    matrix = isotropic(np.ones_like(angle), dimension)
+    matrix[..., start, start] = matrix[..., towards, towards] = np.cos(angle)
+    matrix[..., towards, start] = np.sin(angle)
+    matrix[..., start, towards] = -np.sin(angle)
+    return matrix
+
+
+def _over_ellipses(tensor: Array, spread: Array) -> Array:
+    # R = cos θ I + sin θ J, and the orientation tensor holds the means of cos², cos sin and sin².
+    basis = np.array([[[1.0, 0.0], [0.0, 1.0]], [[0.0, -1.0], [1.0, 0.0]]])
+    return np.einsum("...ab,aik,...kl,bjl->...ij", spread, basis, tensor, basis)
+
+
+def _over_spheroids(tensor: Array, spread: Array) -> Array:
+    across = np.median(np.einsum("...ii->...i", tensor), axis=-1)
+    along = np.einsum("...ii", tensor) - 2 * across
+    return isotropic(across, 3) + per_tensor(along - across) * spread
+
+
+def _require_axial_symmetry(tensors: Array) -> None:
+    # A second-order tensor that an eighth of a turn leaves alone is left alone by every turn.
+    turns = [_turn(np.array(np.pi / 4), axis, (axis + 1) % 3, 3) for axis in range(3)]
+    unchanged = [
+        (magnitude(rotate(tensors, turn) - tensors) <= 1e-9 * magnitude(tensors)).all(axis=0)
+        for turn in turns
+    ]
+    if not np.any(unchanged, axis=0).all():
+        raise ValueError(
+            "an orientation tensor describes only spheroids whose conductivity shares their axis: "
+            'make two axes equal, or give Euler angles or "random"'
+        )

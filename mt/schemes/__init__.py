@@ -1,0 +1,1 @@
+"""Estimates and bounds of the effective conductivity, one to a file."""

@@ -1,0 +1,46 @@
+"""The homogeneous materials in a composite, which are all that the bounds know of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mt.checks import Array
+from mt.family import Family, total_fraction
+from mt.orientation import Orientation
+from mt.size_classes import radii_weights_and_coat
+from mt.tensors import as_conductivity, isotropic
+
+
+class Bounds(NamedTuple):
+    """For every unit vector n, n·lower·n ≤ n·χH·n ≤ n·upper·n."""
+
+    lower: Array  # (..., d, d)
+    upper: Array  # (..., d, d)
+
+
+@dataclass(frozen=True, eq=False)
+class Constituent:
+    volume_fraction: Array  # (...)
+    conductivity: Array  # (..., d, d), in its own frame
+    orientation: Orientation
+
+
+def constituents(matrix: Array, families: Sequence[Family]) -> list[Constituent]:
+    """The matrix, and each family's cores and coats."""
+    dimension = matrix.shape[-1]
+    unturned = np.zeros(() if dimension == 2 else 3)
+    found = [Constituent(1 - total_fraction(families), matrix, unturned)]
+    for family in families:
+        fraction = np.asarray(family.volume_fraction, dtype=float)
+        _, weights, coat = radii_weights_and_coat(family)
+        coats = fraction * (weights * coat).sum(axis=-1)
+        # Behind an insulating interface, everything is as good as a void.
+        insulated = (np.asarray(family.conductance) == 0)[..., None, None]
+        core = np.where(insulated, 0.0, as_conductivity(family.conductivity, dimension))
+        found.append(Constituent(fraction - coats, core, family.orientation))
+        if family.coating is not None:
+            layer = np.where(insulated, 0.0, isotropic(family.coating.conductivity, dimension))
+            found.append(Constituent(coats, layer, "random"))
+    return found

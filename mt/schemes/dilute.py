@@ -1,0 +1,24 @@
+"""The dilute estimate: each inclusion lies alone in the applied gradient."""
+
+from numpy.typing import ArrayLike
+
+from mt.checks import Array
+from mt.family import Families, as_families
+from mt.inclusion import polarization
+from mt.size_classes import size_classes
+from mt.tensors import as_matrix, per_tensor
+
+
+def dilute(matrix: ArrayLike, families: Families) -> Array:
+    """χH = χm + Σ c (χT − χm T): right to first order in c, and beyond it even negative.
+
+    >>> from mt import Family
+    >>> dilute(1.0, Family(0.0, volume_fraction=0.01, axes=(1, 1))).diagonal()
+    array([0.98, 0.98])
+    """
+    listed = as_families(families)
+    medium = as_matrix(matrix, listed[0].dimension)
+    return medium + sum(
+        per_tensor(classes.volume_fraction) * polarization(medium, classes)
+        for classes in map(size_classes, listed)
+    )

@@ -1,0 +1,60 @@
+"""Hashin and Shtrikman's bounds, for composites that are isotropic as a whole."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mt.checks import Array
+from mt.family import Families, as_families
+from mt.schemes.constituents import Bounds, Constituent, constituents
+from mt.tensors import as_isotropic_matrix, isotropic
+
+
+def hashin_shtrikman_bounds(matrix: ArrayLike, families: Families) -> Bounds:
+    """⟨1 / (χ + (d − 1) χ0)⟩⁻¹ − (d − 1) χ0, with χ0 the least and the greatest conductivity.
+
+    Interface resistance only lowers χH, so the upper bound still holds with it. The lower one does
+    not, and is given as 0: use `wiener_bounds` there.
+
+    >>> from mt import Family
+    >>> lower, upper = hashin_shtrikman_bounds(1.0, Family(3.0, volume_fraction=0.5, axes=(5, 1)))
+    >>> lower.diagonal().round(4), upper.diagonal().round(4)
+    (array([1.6667, 1.6667]), array([1.8, 1.8]))
+    """
+    listed = as_families(families)
+    dimension = listed[0].dimension
+    medium = as_isotropic_matrix(matrix, dimension, "a Hashin-Shtrikman bound")
+    if not all(family.is_isotropic for family in listed):
+        raise ValueError(
+            "the Hashin-Shtrikman bounds hold only for randomly oriented particles: "
+            "use wiener_bounds"
+        )
+    phases = [_principal(part) for part in constituents(isotropic(medium, dimension), listed)]
+    least = reduce(np.minimum, (np.where(c > 0, chi.min(-1), np.inf) for c, chi in phases))
+    greatest = reduce(np.maximum, (np.where(c > 0, chi.max(-1), 0.0) for c, chi in phases))
+    lower, upper = (_bound(phases, (dimension - 1) * extreme) for extreme in (least, greatest))
+    for family in listed:
+        resists = np.isfinite(family.conductance) & (np.asarray(family.volume_fraction) > 0)
+        lower = np.where(resists, 0.0, lower)
+    return Bounds(isotropic(lower, dimension), isotropic(upper, dimension))
+
+
+def _principal(part: Constituent) -> tuple[Array, Array]:
+    """The volume fraction (...) and the principal conductivities (..., d)."""
+    perfect = np.isinf(part.conductivity[..., :1, 0])
+    finite = np.linalg.eigvalsh(np.where(perfect[..., None], 0.0, part.conductivity))
+    return part.volume_fraction, np.where(perfect, np.inf, finite)
+
+
+def _bound(phases: Sequence[tuple[Array, Array]], shift: Array) -> Array:
+    # Written as a weighted mean of χ, which does not cancel at high contrast.
+    unbounded = (shift == 0) | np.isinf(shift)
+    finite_shift = np.where(unbounded, 1.0, shift)[..., None]
+    gradient = flux = np.zeros(())
+    for fraction, conductivities in phases:
+        with np.errstate(divide="ignore"):
+            flux = flux + fraction * (1 / (1 + finite_shift / conductivities)).mean(axis=-1)
+        gradient = gradient + fraction * (1 / (conductivities + finite_shift)).mean(axis=-1)
+    return np.where(unbounded, shift, flux / gradient)

@@ -1,0 +1,48 @@
+"""Wiener's bounds: a uniform flux and a uniform gradient. They hold for every microstructure."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mt.checks import Array
+from mt.family import Families, Family, as_families
+from mt.orientation import oriented
+from mt.schemes.constituents import Bounds, constituents
+from mt.size_classes import interface_area, radii_weights_and_coat
+from mt.tensors import as_matrix, diagonal, isotropic, per_tensor
+
+
+def wiener_bounds(matrix: ArrayLike, families: Families) -> Bounds:
+    """(Σ c χ⁻¹ + Σ c ∮ n ⊗ n dS / (k V))⁻¹ ≤ χH ≤ Σ c χ.
+
+    A void makes the lower bound 0, and a perfect conductor the upper one inf.
+
+    >>> lower, upper = wiener_bounds(1.0, Family(3.0, volume_fraction=0.5, axes=(1, 1)))
+    >>> lower.diagonal(), upper.diagonal()
+    (array([1.5, 1.5]), array([2., 2.]))
+    """
+    listed = as_families(families)
+    dimension = listed[0].dimension
+    unit = np.eye(dimension)
+    resistivity = sum(map(_interface_resistivity, listed), start=np.zeros(()))
+    conductivity = voids = conductors = np.zeros(())
+    for part in constituents(as_matrix(matrix, dimension), listed):
+        fraction, first = per_tensor(part.volume_fraction), part.conductivity[..., :1, :1]
+        void, perfect = first == 0, np.isinf(first)
+        finite = np.where(void | perfect, unit, part.conductivity)
+        along, across = oriented(np.stack([finite, np.linalg.inv(finite)]), part.orientation)
+        conductivity = conductivity + fraction * np.where(void | perfect, 0.0, along)
+        resistivity = resistivity + fraction * np.where(void | perfect, 0.0, across)
+        voids, conductors = voids + fraction * void, conductors + fraction * perfect
+    lower = np.where(voids > 0, 0.0, np.linalg.inv(resistivity))
+    upper = np.where(conductors > 0, isotropic(np.inf, dimension), conductivity)
+    return Bounds(lower, upper + np.zeros_like(lower))
+
+
+def _interface_resistivity(family: Family) -> Array:
+    """c ∮ n ⊗ n dS / (k V) in the global frame. Insulated particles count as voids instead."""
+    radii, weights, _ = radii_weights_and_coat(family)
+    axes = np.asarray(family.axes, dtype=float)[..., None, :]
+    area = (weights[..., None] * interface_area(axes, radii)).sum(axis=-2)
+    conductance = np.asarray(family.conductance, dtype=float)
+    resistance = np.asarray(family.volume_fraction) / np.where(conductance > 0, conductance, np.inf)
+    return oriented(diagonal(resistance[..., None] * area)[None], family.orientation)[0]
