@@ -9,20 +9,45 @@ from microstructures.errors import (
     ShapeError,
     TableError,
 )
+from microstructures.packing.default import default_method
+from microstructures.packing.family import Family
+from microstructures.packing.lattices import cell_size
+from microstructures.packing.methods import PACKING_METHODS, pack, random_cell
 from microstructures.particles import Particles
+from microstructures.shapes.built_in import BUILT_IN_SHAPES
 from microstructures.shapes.ellipse import Circle, Ellipse
+from microstructures.shapes.outline import Outline
+from microstructures.shapes.polygons import Capsule, Polygon, Rectangle
 from microstructures.shapes.shape import Shape
+from microstructures.shapes.star import Star
+from microstructures.shapes.superellipse import Superellipse
+from microstructures.statistics import orientation_tensor, pair_correlation
 
 __all__ = [
+    "BUILT_IN_SHAPES",
+    "PACKING_METHODS",
+    "Capsule",
     "Cell",
     "Circle",
     "Ellipse",
+    "Family",
     "InputError",
     "MeshError",
+    "Outline",
     "OverlapError",
     "PackingError",
     "Particles",
+    "Polygon",
+    "Rectangle",
     "Shape",
     "ShapeError",
+    "Star",
+    "Superellipse",
     "TableError",
+    "cell_size",
+    "default_method",
+    "orientation_tensor",
+    "pack",
+    "pair_correlation",
+    "random_cell",
 ]

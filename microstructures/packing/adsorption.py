@@ -1,0 +1,86 @@
+"""Random sequential adsorption: each particle tries random places until one is free, and stays.
+
+Trials are drawn in batches, and accepted in the order drawn, so the statistics are those of the
+process that makes one trial at a time (Feder 1980).
+"""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from microstructures.arrays import Flags, Floats, Integers, turned
+from microstructures.neighbours import close_pairs
+from microstructures.packing.bodies import Bodies, Discs
+
+_SIMILAR_SIZE = 0.85  # bodies down to this share of the longest one waiting are tried with it
+_TRIALS_PER_BODY = 2000  # before a cell is given up
+_TRIALS_FOR_RESTARTS = 1_500_000  # small cells jam by bad luck, and are begun again
+_PROBES = 10  # discs of a trial that are screened, before all are checked
+
+
+def adsorb(bodies: Bodies, random: np.random.Generator) -> tuple[Floats | None, float]:
+    """Poses without overlap, or None if none were found, and the volume fraction reached."""
+    reached = 0.0
+    for _ in range(1 + _TRIALS_FOR_RESTARTS // (_TRIALS_PER_BODY * max(len(bodies), 5))):
+        poses, placed = fill(bodies, random)
+        if placed.all():
+            return poses, bodies.volume_fraction
+        reached = max(reached, float(bodies.areas[placed].sum() / bodies.size.prod()))
+    return None, reached
+
+
+def fill(
+    bodies: Bodies, random: np.random.Generator, trials_per_body: int = _TRIALS_PER_BODY
+) -> tuple[Floats, Flags]:
+    """One run from an empty cell, longest bodies first: the poses, and which bodies found one."""
+    poses, placed = bodies.poses.copy(), ~bodies.moves
+    shuffled = random.permutation(len(bodies))
+    order = shuffled[np.argsort(-bodies.reach[shuffled], kind="stable")]
+    budget, trials_each = trials_per_body * len(bodies), 1.0
+    while len(waiting := order[~placed[order]]):
+        waiting = waiting[bodies.reach[waiting] >= _SIMILAR_SIZE * bodies.reach[waiting[0]]]
+        if (needed := int(trials_each * len(waiting))) > 4 * budget:
+            break
+        which = np.resize(waiting, min(needed + 50, 20_000 + 20 * len(bodies)))
+        trials = random.random((len(which), 3)) * [*bodies.size, 360]
+        trials[:, 2] = np.where(bodies.turns[which], trials[:, 2], poses[which, 2])
+
+        free = _free_trials(bodies, which, trials, bodies.place(placed.nonzero()[0], poses[placed]))
+        first = np.sort(free[np.unique(which[free], return_index=True)[1]])
+        accepted = first[_in_turn(bodies, which[first], trials[first])]
+        poses[which[accepted]], placed[which[accepted]] = trials[accepted], True
+        budget -= len(which)
+        trials_each = 2 * len(which) / (len(accepted) + 1 + len(free) - len(first))
+    return poses, placed
+
+
+def _free_trials(bodies: Bodies, which: Integers, trials: Floats, obstacles: Discs) -> Integers:
+    """The indices of the trials that meet no obstacle."""
+    free, size = np.arange(len(which)), bodies.size
+    if not len(obstacles.radii):
+        return free
+
+    # Most trials fail, and most of those show it at one of a few discs spread over the body.
+    # The second remainder is for tiny negative numbers, whose first rounds up to the size.
+    tree = cKDTree(obstacles.centres % size % size, boxsize=size, balanced_tree=False)
+    for probe in range(min(_PROBES, bodies.counts[which].max())):
+        body, along = which[free], (0.5 + 0.382 * probe) % 1
+        disc = bodies.first[body] + (along * bodies.counts[body]).astype(int)
+        centres = trials[free, :2] + turned(bodies.discs.centres[disc], trials[free, 2])
+        distance, nearest = tree.query(centres, eps=0.5)
+        free = free[distance > bodies.discs.radii[disc] + obstacles.radii[nearest]]
+
+    discs = bodies.place(which[free], trials[free])
+    hit = close_pairs(discs.centres, discs.radii, obstacles.centres, obstacles.radii, size)[0]
+    return np.delete(free, discs.owner[hit])
+
+
+def _in_turn(bodies: Bodies, which: Integers, trials: Floats) -> Flags:
+    """Whether each trial is clear of its own copies, and of the trials accepted before it."""
+    discs = bodies.place(which, trials)
+    i, j, _ = discs.meeting(bodies.size)
+    # Discs are numbered in the order of their owners, and i <= j.
+    conflicts = np.unique(discs.owner[j] * len(which) + discs.owner[i])
+    accepted = np.ones(len(which), bool)
+    for later, earlier in zip(*np.divmod(conflicts, len(which)), strict=True):
+        accepted[later] &= not accepted[earlier]
+    return accepted

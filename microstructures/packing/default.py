@@ -1,0 +1,35 @@
+"""Which method a request gets when it names none."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from microstructures.packing.cover import EXCESS
+from microstructures.shapes.shape import Shape
+
+
+def default_method(shapes: Iterable[Shape], volume_fraction: float, min_gap: float = 0.05) -> str:
+    """Adsorption where it reaches the total fraction with ease for every shape, else relaxation.
+
+    Sizes and seeds play no part. For a study, give all its shapes, its highest fraction and its
+    widest gap. For ellipses of many aspect ratios, give the longest that can be drawn.
+
+    >>> from microstructures import Ellipse
+    >>> default_method([Ellipse(3), Ellipse(9)], 0.4), default_method([Ellipse(3)], 0.6)
+    ('adsorption', 'relaxation')
+    """
+    easy = all(volume_fraction <= _easily_adsorbed(shape, min_gap) for shape in shapes)
+    return "adsorption" if easy else "relaxation"
+
+
+def _easily_adsorbed(shape: Shape, min_gap: float) -> float:
+    """A fraction safely below saturation, judged by the convex hull with half the gap around it.
+
+    Discs saturate at 0.547, and slender shapes sooner. The rule is a fit to trial packings.
+    """
+    hull = ConvexHull(shape.contour.polygon / np.sqrt(shape.area / np.pi))
+    margin = (min_gap + EXCESS) / 2
+    area = hull.volume + hull.area * margin + np.pi * margin**2
+    slenderness = (hull.area + 2 * np.pi * margin) ** 2 / (4 * np.pi * area)  # 1 for a disc
+    return 0.49 / (1 + (slenderness - 1) / 30) * np.pi / area

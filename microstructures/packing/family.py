@@ -1,0 +1,91 @@
+"""Particles that have a shape and a size, but no place yet."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from microstructures.arrays import Floats
+from microstructures.errors import InputError
+from microstructures.particles import Particles
+from microstructures.shapes.ellipse import Circle, Ellipse
+from microstructures.shapes.shape import Shape
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Family:
+    """Particles of one shape, still to be placed.
+
+    `radii` are those of the circles with the areas of the cores, one per particle. `orientation` is
+    an angle in degrees, or None for random angles. `coating` is the thickness of a layer outside
+    the core. `aspect_ratios` gives each ellipse its own, in place of the shape's.
+
+    >>> Family(Ellipse(4), radii=[1.0, 2.0]).at_origin().scales
+    array([[2. , 0.5],
+           [4. , 1. ]])
+    """
+
+    shape: Shape
+    radii: Floats  # (particles,)
+    orientation: float | None
+    coating: float
+    name: str
+    aspect_ratios: Floats | None  # (particles,)
+
+    def __init__(
+        self,
+        shape: Shape,
+        radii: ArrayLike,
+        orientation: float | None = None,
+        coating: float = 0.0,
+        name: str = "",
+        aspect_ratios: ArrayLike | None = None,
+    ) -> None:
+        values = {
+            "shape": shape,
+            "radii": np.array(radii, float, ndmin=1),
+            "orientation": orientation,
+            "coating": coating,
+            "name": name,
+            "aspect_ratios": None if aspect_ratios is None else np.array(aspect_ratios, float),
+        }
+        for key, value in values.items():
+            object.__setattr__(self, key, value)
+        self._check()
+
+    def __len__(self) -> int:
+        return len(self.radii)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} particles to place: {self.shape}>"
+
+    def at_origin(self) -> Particles:
+        """The particles at their true sizes, all at the origin: good for areas and semi-axes."""
+        shape = self.shape
+        if self.aspect_ratios is not None:
+            shape, scales = (
+                Circle(),
+                self.radii[:, None] * self.aspect_ratios[:, None] ** [0.5, -0.5],
+            )
+        elif type(shape) in (Circle, Ellipse):
+            scales = self.radii
+        else:
+            scales = self.radii * np.sqrt(np.pi / shape.area)
+        centres = np.zeros((len(self), 2))
+        return Particles(shape, centres, scales, self.orientation or 0.0, self.coating, self.name)
+
+    def _check(self) -> None:
+        if not isinstance(self.shape, Shape):
+            raise InputError(f"The shape is {self.shape!r}: give one like Circle() or Ellipse(3).")
+        if self.radii.ndim != 1 or not (np.isfinite(self.radii) & (self.radii > 0)).all():
+            raise InputError("Give radii as a list with one length above zero for each particle.")
+        if isinstance(self.orientation, str) or not np.isfinite(self.orientation or 0.0):
+            raise InputError(
+                f"orientation is {self.orientation!r}: give degrees, or None for random angles."
+            )
+        if (ratios := self.aspect_ratios) is None:
+            return
+        if type(self.shape) not in (Circle, Ellipse):
+            raise InputError(f"aspect_ratios are for ellipses: leave them out for {self.shape}.")
+        if ratios.shape != self.radii.shape or not ((ratios >= 1) & (ratios <= 1000)).all():
+            raise InputError("Give aspect_ratios as one number from 1 to 1000 for each radius.")
