@@ -77,7 +77,12 @@ class Family:
     @property
     def is_isotropic(self) -> bool:
         """Whether the family as a whole prefers no direction."""
-        return is_random(self.orientation) or (
+        return is_random(self.orientation) or not self.angle_matters
+
+    @property
+    def angle_matters(self) -> bool:
+        """Whether turning a particle changes it."""
+        return not (
             self.is_round and is_isotropic(as_conductivity(self.conductivity, self.dimension))
         )
 

@@ -40,6 +40,11 @@ def is_random(orientation: Orientation) -> bool:
     return isinstance(orientation, str) and orientation == "random"
 
 
+def unturned(dimension: int) -> Array:
+    """The angles of a particle whose axes are the global ones."""
+    return np.zeros(() if dimension == 2 else 3)
+
+
 def rotation(angles: ArrayLike, dimension: int) -> Array:
     """R, whose columns are the particle's axes, from angles in degrees.
 
@@ -66,6 +71,7 @@ def oriented(tensors: Array, orientation: Orientation) -> Array:
     """⟨R X Rᵀ⟩ of the tensors X (n, ..., d, d), which are n properties of the same particles."""
     dimension = tensors.shape[-1]
     if is_random(orientation):
+        # In 2D the trace also counts each particle's mirror image, which removes any skew part.
         return isotropic(isotropic_part(tensors), dimension)
     if not isinstance(orientation, OrientationTensor):
         turn = rotation(orientation, dimension)

@@ -8,7 +8,7 @@ from mt.checks import Array
 from mt.coating import coat_share, with_coating
 from mt.family import Family
 from mt.interface import interface_area_per_axis, with_interface
-from mt.orientation import Orientation
+from mt.orientation import Orientation, is_random, unturned
 from mt.response import Response
 from mt.sizes import GradingCurve, LogNormal
 from mt.tensors import as_conductivity
@@ -38,7 +38,9 @@ def size_classes(family: Family) -> SizeClasses:
     if conductance.shape != (1,) or conductance[0] < np.inf:
         response = with_interface(response, conductance, interface_area(axes, outer_radii))
     fraction = np.asarray(family.volume_fraction, dtype=float)
-    return SizeClasses(fraction, weights, axes, response, family.orientation)
+    one_angle_will_do = is_random(family.orientation) and not family.angle_matters
+    orientation = unturned(dimension) if one_angle_will_do else family.orientation
+    return SizeClasses(fraction, weights, axes, response, orientation)
 
 
 def radii_weights_and_coat(family: Family) -> tuple[Array, Array, Array]:

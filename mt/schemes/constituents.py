@@ -8,7 +8,7 @@ import numpy as np
 
 from mt.checks import Array
 from mt.family import Family, total_fraction
-from mt.orientation import Orientation
+from mt.orientation import Orientation, unturned
 from mt.size_classes import radii_weights_and_coat
 from mt.tensors import as_conductivity, isotropic
 
@@ -30,11 +30,12 @@ class Constituent:
 def constituents(matrix: Array, families: Sequence[Family]) -> list[Constituent]:
     """The matrix, and each family's cores and coats."""
     dimension = matrix.shape[-1]
-    unturned = np.zeros(() if dimension == 2 else 3)
-    found = [Constituent(1 - total_fraction(families), matrix, unturned)]
+    found = [Constituent(1 - total_fraction(families), matrix, unturned(dimension))]
     for family in families:
-        fraction = np.asarray(family.volume_fraction, dtype=float)
-        _, weights, coat = radii_weights_and_coat(family)
+        radii, weights, coat = radii_weights_and_coat(family)
+        # A sweep over shapes or sizes gives as many bounds, even where they are all the same.
+        sweep = np.broadcast_shapes(np.shape(family.axes)[:-1], radii.shape[:-1])
+        fraction = np.asarray(family.volume_fraction) * np.ones(sweep)
         coats = fraction * (weights * coat).sum(axis=-1)
         # Behind an insulating interface, everything is as good as a void.
         insulated = (np.asarray(family.conductance) == 0)[..., None, None]

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from mt.checks import Array
 from mt.family import Families, as_families, total_fraction
 from mt.inclusion import concentration_in
+from mt.orientation import unturned
 from mt.response import Response
 from mt.size_classes import SizeClasses, size_classes
 from mt.tensors import (
@@ -20,7 +21,8 @@ from mt.tensors import (
 )
 
 TOLERANCE = 1e-10
-MOST_ITERATIONS = 1000
+MOST_ITERATIONS = 300
+RELAXATION = 0.7  # Full steps overshoot.
 # A medium that is e^100 times better or worse than the matrix has percolated.
 LOG_RANGE = 100.0
 
@@ -31,6 +33,7 @@ def self_consistent(matrix: ArrayLike, families: Families) -> Array:
     No phase is taken to be connected, so beyond a threshold (1/2 for circles) voids give 0 and
     perfect conductors inf, even if the real particles never touch.
 
+    >>> from mt import Family
     >>> self_consistent(1.0, Family(9.0, volume_fraction=0.5, axes=(1, 1))).diagonal().round(9)
     array([3., 3.])
     """
@@ -42,7 +45,7 @@ def self_consistent(matrix: ArrayLike, families: Families) -> Array:
         weights=np.ones(1),
         axes=np.ones((1, dimension)),
         response=Response.of(medium[..., None, :, :]),
-        orientation=np.zeros(() if dimension == 2 else 3),
+        orientation=unturned(dimension),
     )
     phases = [grains, *map(size_classes, listed)]
 
@@ -53,22 +56,29 @@ def self_consistent(matrix: ArrayLike, families: Families) -> Array:
     for _ in range(MOST_ITERATIONS):
         log_ratio = _balancing_log_ratio(size * anisotropy, phases)
         estimate = per_tensor(np.exp(log_ratio)) * size * anisotropy
-        previous, anisotropy = anisotropy, _with_unit_mean(_improved(estimate, phases))
-        change = np.linalg.solve(previous, anisotropy - previous)
-        if np.all(magnitude(change) <= TOLERANCE):
+        step = _with_unit_mean(_improved(estimate, phases)) - anisotropy
+        anisotropy = anisotropy + RELAXATION * step
+        if np.all(magnitude(np.linalg.solve(anisotropy, step)) <= TOLERANCE):
             limit = isotropic(np.where(log_ratio > 0, np.inf, 0.0), dimension)
             return np.where(per_tensor(np.abs(log_ratio) == LOG_RANGE), limit, estimate)
     raise ValueError("the self-consistent estimate does not converge here: use another scheme")
 
 
 def _improved(medium: Array, phases: Sequence[SizeClasses]) -> Array:
-    """Mean flux over mean gradient, when all phases lie in this medium."""
+    """The symmetric χH that best turns the mean gradient G in this medium into the mean flux Q.
+
+    It solves χH G + Gᵀ χH = Q + Qᵀ. Symmetrising Q G⁻¹ instead is unstable for aligned needles.
+    """
     gradient = flux = np.zeros(())
     for phase in phases:
         tensors = concentration_in(medium, phase)
         gradient = gradient + per_tensor(phase.volume_fraction) * tensors.gradient
         flux = flux + per_tensor(phase.volume_fraction) * tensors.flux
-    return symmetric_part(flux @ np.linalg.inv(gradient))
+    unit, stack = np.eye(medium.shape[-1]), flux.shape[:-2]
+    product = np.einsum("ik,...lj->...ijkl", unit, gradient)
+    system = (product + product.swapaxes(-4, -3).swapaxes(-2, -1)).reshape(*stack, unit.size, -1)
+    solution = np.linalg.solve(system, (flux + flux.mT).reshape(*stack, -1, 1))
+    return symmetric_part(solution.reshape(flux.shape))
 
 
 def _with_unit_mean(tensors: Array) -> Array:
