@@ -1,0 +1,63 @@
+"""The text of a file, whichever program saved it."""
+
+import codecs
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from microstructures.errors import InputError
+
+LARGEST_FILE = 100_000_000  # bytes
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+@dataclass(frozen=True)
+class TextFile:
+    """A file's name, for messages, and its text with plain line ends."""
+
+    name: str
+    text: str = field(repr=False)
+
+    @classmethod
+    def read(cls, path: str | Path) -> "TextFile":
+        """Raises InputError if the file is missing, too large, or not text."""
+        try:
+            with Path(path).open("rb") as stream:
+                data = stream.read(LARGEST_FILE + 1)
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise InputError(f"{path} cannot be read ({reason}). Check its path.") from None
+        if len(data) > LARGEST_FILE:
+            raise InputError(
+                f"{path} is above the limit of {LARGEST_FILE / 1e6:g} MB. Keep only what is needed."
+            )
+        if data.startswith(_WORKBOOKS):
+            raise InputError(f"{path} is a workbook or an archive. Save the sheet as CSV.")
+        text = _decoded(data).rstrip("\0\x1a")
+        if "\0" in text:
+            raise InputError(f"{path} is not text, or is damaged. Save it again as UTF-8 text.")
+        text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
+        return cls(str(path), text.replace("\r", "\n"))
+
+
+def _decoded(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    start = data[:1000].rstrip(b"\0")
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4:
+        return data.decode("utf-16-be" if even > odd else "utf-16-le", errors="replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Code pages agree on numbers. A wrong one garbles a unit, which is then refused.
+        return data.decode("cp1252", errors="replace")

@@ -1,0 +1,187 @@
+"""From the keys of one [[inclusions]] table to a family: which keys go together, and to what."""
+
+import numpy as np
+
+from microstructures import BUILT_IN_SHAPES, Circle, Ellipse, Outline, Particles, Shape, tables
+from microstructures.arrays import Floats
+from microstructures.tables import METRES, Lengths
+from studies.case.errors import CaseError, closest, located, shown
+from studies.case.inclusions import Inclusions
+from studies.case.keys import CaseKeys, InclusionKeys
+from studies.case.shapes import make_shape, parameters_of, with_parameters
+from studies.case.sizes import Sample, Sizes, graded, log_normal
+from studies.case.source import Source
+from studies.case.user_shapes import shapes_by_name
+from studies.case.validation import family_label, unknown_key
+
+MOST_OUTLINE_POINTS = 20_000
+
+_SIZE_KEYS = ("radius", "sizes", "sample_from")
+_TABLE_KEYS = ("particles", "positions", "outline", "sizes", "sample_from")
+_PACKING_KEYS = ("count", "volume_fraction", "sizes", "sample_from", "orientation")
+# A key, the keys that it leaves no room for, and why.
+_EXCLUDES = (
+    ("particles", (*_PACKING_KEYS, "radius", "outline", "positions"), "which places each ellipse"),
+    ("positions", _PACKING_KEYS, "which places each particle"),
+    ("outline", ("shape",), "which is the shape"),
+    ("radius", ("sizes", "sample_from"), "which is that of every particle"),
+    ("sizes", ("sample_from",), "which gives the radii"),
+)
+
+
+def read_family(case: CaseKeys, index: int, source: Source) -> Inclusions:
+    keys = case.inclusions[index]
+    label = family_label(keys.name, index, len(case.inclusions))
+    lengths = Lengths(case.cell.length_unit, keys.pixel_size)
+    _refuse_unknown_keys(keys, label, source)
+    with located(label):
+        _refuse_conflicts(keys, case.dimension)
+        axes = _axes(keys) if case.dimension == 3 else None
+        shape = None if axes else _shape(keys, lengths, source)
+        placed = None
+        if shape and keys.given("particles", "positions"):
+            placed = _placed(case, index, shape, lengths, source)
+    with located(f"{label}.{''.join(keys.given(*_SIZE_KEYS))}"):
+        sizes = None if placed else _sizes(keys, lengths, source)
+    amounts = {"count": keys.count, "volume_fraction": keys.volume_fraction, "sizes": sizes}
+    return Inclusions(
+        name=keys.name,
+        label=label,
+        conductivity=keys.conductivity,
+        conductance=keys.interface_conductance * METRES[lengths.unit],
+        coating=keys.coating,
+        shape=placed.shape if placed else shape,
+        axes=axes,
+        orientation=keys.orientation,
+        placed=placed,
+        count=len(placed) if placed else keys.count,
+        volume_fraction=keys.volume_fraction,
+        sizes=sizes,
+        given=frozenset(name for name, value in amounts.items() if value is not None),
+    )
+
+
+def _refuse_unknown_keys(keys: InclusionKeys, label: str, source: Source) -> None:
+    """Refuse keys that no shape has. `make_shape` refuses those that belong to another shape."""
+    named = shapes_by_name(source.shapes)
+    if not keys.parameters or (isinstance(keys.shape, str) and keys.shape not in named):
+        return
+    kinds = [*named.values(), *([type(keys.shape)] if isinstance(keys.shape, Shape) else [])]
+    everyones = [name for kind in kinds for name in parameters_of(kind)]
+    own = named[keys.shape] if isinstance(keys.shape, str) else type(keys.shape or Circle())
+    choices = [*InclusionKeys.model_fields, *parameters_of(own)]
+    for key in keys.parameters:
+        if key not in everyones:
+            likely = closest(key, choices) or closest(key, everyones)
+            raise CaseError(unknown_key(f"{label}.{key}", [likely] if likely else choices))
+
+
+def _refuse_conflicts(keys: InclusionKeys, dimension: int) -> None:
+    for key, others, reason in _EXCLUDES:
+        if keys.given(key) and (clash := keys.given(*others)):
+            raise CaseError(f"{clash[0]} does not go with {key}, {reason}. Leave one of them out.")
+    if keys.given("smooth") and not keys.outline:
+        raise CaseError("smooth is for an outline. Give one, or leave smooth out.")
+    if keys.pixel_size and not any(isinstance(getattr(keys, key), str) for key in _TABLE_KEYS):
+        raise CaseError("pixel_size scales a table in a file. Name one, or leave pixel_size out.")
+    if np.shape(keys.conductivity) not in ((), (dimension, dimension)):
+        raise CaseError(f"conductivity has the wrong size. Give {dimension} rows of {dimension}.")
+    if dimension == 2 and (keys.axes or keys.shape in ("sphere", "ellipsoid")):
+        raise CaseError(
+            "spheres, ellipsoids and axes are for 3D. Put dimension = 3 at the top of the file, or "
+            'use shape = "ellipse" with aspect_ratio.'
+        )
+    if dimension == 3 and (planar := keys.given(*_TABLE_KEYS[:3], "sample_from", "count")):
+        raise CaseError(f"{planar[0]} is for 2D cells. Leave it out, or leave out dimension = 3.")
+    if keys.orientation != "random" and isinstance(keys.orientation, tuple) != (dimension == 3):
+        wanted = "three Euler angles" if dimension == 3 else "one angle"
+        raise CaseError(f'orientation is {shown(keys.orientation)}. Give "random" or {wanted}.')
+
+
+def _axes(keys: InclusionKeys) -> tuple[float, float, float]:
+    if keys.parameters or (keys.shape or "sphere") != ("ellipsoid" if keys.axes else "sphere"):
+        found = next(iter(keys.parameters), "axes" if keys.axes else f"shape = {shown(keys.shape)}")
+        raise CaseError(
+            f'{found} does not fit here. With dimension = 3, give shape = "sphere" alone, or '
+            'shape = "ellipsoid" with axes = [1, 2, 5].'
+        )
+    return keys.axes or (1.0, 1.0, 1.0)
+
+
+def _shape(keys: InclusionKeys, lengths: Lengths, source: Source) -> Shape:
+    if keys.outline or _takes_measured_shapes(keys) or keys.particles:
+        if keys.parameters or (keys.particles and keys.shape not in (None, "circle", "ellipse")):
+            giver = keys.given("outline", "particles", "sample_from")[0]
+            extra = next(iter(keys.parameters), "shape")
+            raise CaseError(f"{extra} does not go with {giver}, which has the shape. Leave it out.")
+        if not keys.outline:
+            return Circle()
+        with located(keys.outline if isinstance(keys.outline, str) else "outline"):
+            points = keys.outline
+            if isinstance(points, str):
+                rows = source.once(tables.read_outline, source.file(points), lengths)
+                points = tuple(map(tuple, rows.tolist()))
+            return source.once(_outline, points, keys.smooth)
+    if isinstance(keys.shape, Shape):
+        return with_parameters(keys.shape, keys.parameters)
+    return make_shape(keys.shape or "circle", keys.parameters, source.shapes)
+
+
+def _takes_measured_shapes(keys: InclusionKeys) -> bool:
+    unshaped = keys.shape is None or (keys.shape == "ellipse" and not keys.parameters)
+    return bool(keys.sample_from) and unshaped and not keys.outline
+
+
+def _outline(points: tuple[tuple[float, ...], ...], smooth: bool) -> Outline:
+    if len(points) > MOST_OUTLINE_POINTS:
+        raise CaseError(f"there are {len(points):,} points. Keep to {MOST_OUTLINE_POINTS:,}.")
+    return Outline(points, smooth)
+
+
+def _sizes(keys: InclusionKeys, lengths: Lengths, source: Source) -> Sizes | None:
+    if keys.sample_from:
+        semi_axes = source.once(tables.read_semi_axes, source.file(keys.sample_from), lengths)
+        return Sample.of(semi_axes, _takes_measured_shapes(keys))
+    if isinstance(keys.sizes, str):
+        return graded(source.once(tables.read_grading, source.file(keys.sizes), lengths))
+    return log_normal(keys.sizes) if keys.sizes else keys.radius
+
+
+def _placed(
+    case: CaseKeys, index: int, shape: Shape, lengths: Lengths, source: Source
+) -> Particles:
+    keys = case.inclusions[index]
+    if case.cell.size is None:
+        raise CaseError("particles that are placed by hand need a cell. Give cell.size.")
+    owner = keys.name or str(index + 1)
+    thickness = keys.coating.thickness if keys.coating else 0.0
+    if isinstance(keys.particles, str):
+        height = float(np.resize(case.cell.size, 2)[1])
+        file = source.file(keys.particles)
+        rows = source.once(tables.read_particles, file, lengths, height, owner)
+    elif isinstance(keys.positions, str):
+        rows = source.once(tables.read_positions, source.file(keys.positions), lengths, owner)
+    elif keys.positions:
+        rows = np.c_[keys.positions, np.full(len(keys.positions), np.nan)]
+    else:
+        rows = np.array(keys.particles)
+    if keys.positions:
+        scales = _scales(keys, shape, rows[:, 3])
+        return Particles(shape, rows[:, :2], scales, rows[:, 2], thickness, keys.name)
+    if keys.shape == "circle" and (rows[:, 2] != rows[:, 3]).any():
+        raise CaseError('shape is "circle", but the particles are ellipses. Leave shape out.')
+    return Particles.ellipses(rows, thickness, keys.name)
+
+
+def _scales(keys: InclusionKeys, shape: Shape, tabled: Floats) -> Floats | float:
+    """The factors on a placed shape: from its table, from `radius`, or else its own scale."""
+    if not np.isnan(tabled).all():
+        if keys.radius:
+            raise CaseError("radius does not go with the table's column scale. Leave one out.")
+        return tabled
+    if keys.radius:
+        is_ellipse = type(shape) in (Circle, Ellipse)
+        return keys.radius * (1.0 if is_ellipse else float(np.sqrt(np.pi / shape.area)))
+    if type(shape) in BUILT_IN_SHAPES.values():
+        raise CaseError("radius is missing. Give it for a built-in shape that has positions.")
+    return 1.0

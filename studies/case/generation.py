@@ -1,0 +1,182 @@
+"""From a case to a cell of particles."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from microstructures import (
+    Cell,
+    Circle,
+    Ellipse,
+    Family,
+    OverlapError,
+    Particles,
+    Shape,
+    cell_size,
+    default_method,
+    pack,
+)
+from microstructures.arrays import Floats
+from studies.case.amounts import Areas, completed, implied_area, refuse_what_is_open, sets_the_cell
+from studies.case.errors import CaseError, located
+from studies.case.inclusions import Inclusions
+from studies.case.model import Case
+from studies.case.sizes import Sample, draw
+from studies.case.values import MOST_INCLUSIONS
+
+logger = logging.getLogger(__name__)
+
+_MICROGRAPH = (
+    " A micrograph is not periodic: if the table was measured on one, use sample_from in place of "
+    "particles."
+)
+
+
+def generate(case: Case, seed: int | None = None) -> Cell:
+    """The case's cell, in its `length_unit`, for its own seed or this one.
+
+    Raises CaseError if the case does not determine a cell, and PackingError or OverlapError.
+    """
+    case = _with_seed(case, seed)
+    size, families, scales = _sized(case)
+    for family, scale in zip(case.families, scales, strict=True):
+        if scale != 1:
+            logger.info(
+                "%s: radii are scaled by %.6g to meet volume_fraction.", family.label, scale
+            )
+    settings = case.packing
+    with located(case.source.name):
+        try:
+            method = packing_method(case)
+            cell = pack(size, families, seed=settings.seed, min_gap=settings.min_gap, method=method)
+        except OverlapError as error:
+            if any(
+                isinstance(keys.get("particles"), str) for keys in case.source.keys["inclusions"]
+            ):
+                error.args = (f"{error}{_MICROGRAPH}",)
+            raise
+        return _with_circles_turned(case, cell)
+
+
+def check_cell(case: Case) -> None:
+    """Raise CaseError if the case does not determine a cell. This is quick: nothing is packed."""
+    _determined(case)
+
+
+def radius_scales(case: Case, seed: int | None = None) -> tuple[float, ...]:
+    """For each family, the factor on its given radii with which it meets its fraction exactly."""
+    return _sized(_with_seed(case, seed))[2]
+
+
+def packing_method(*cases: Case) -> str:
+    """The method that the first case names, or else one that suits them all, whatever the seed."""
+    if cases[0].packing.method:
+        return cases[0].packing.method
+    needed = set()
+    for case in cases:
+        families = _determined(case)[1]
+        shapes = [_longest_shape(family) for family in families if not family.placed]
+        fraction = round(sum(family.volume_fraction or 0 for family in families), 9)
+        needed.add(default_method(shapes, fraction, case.packing.min_gap))
+    return "relaxation" if "relaxation" in needed else "adsorption"
+
+
+def _with_seed(case: Case, seed: int | None) -> Case:
+    return case if seed is None else case.with_values({"packing.seed": seed})
+
+
+def _determined(case: Case) -> tuple[float, list[Inclusions]]:
+    """The cell's expected area, and the families with nothing left open."""
+    with located(case.source.name):
+        if case.dimension == 3:
+            raise CaseError("dimension is 3, but cells are 2D. Use kapitza estimate or fit for 3D.")
+        families = list(case.families)
+        area = implied_area([f for f in families if sets_the_cell(f)], _area(case))
+        if area is None and not any(f.sizes and f.volume_fraction != 0 for f in families):
+            _refuse_if_size_matters(families)
+            area, families = 1.0, [completed(family, 1.0) for family in families]
+        for family in families:
+            with located(family.label):
+                refuse_what_is_open(family, has_area=area is not None)
+        if (count := sum(family.count or 0 for family in families)) > MOST_INCLUSIONS:
+            raise CaseError(f"the count is {count:,} in all. Keep to {MOST_INCLUSIONS:,}.")
+    return area or 1.0, families
+
+
+def _area(case: Case) -> float | None:
+    return case.size[0] * case.size[1] if case.size else None
+
+
+def _refuse_if_size_matters(families: Sequence[Inclusions]) -> None:
+    for family in families:
+        if family.size_matters:
+            cause = "coating" if family.coating else "interface_conductance"
+            raise CaseError(
+                f"{family.label}.{cause} makes size matter, but the case has no length. Give "
+                "radius or cell.size, in cell.length_unit."
+            )
+
+
+def _sized(case: Case) -> tuple[tuple[float, float], list[Family | Particles], tuple[float, ...]]:
+    """The cell's size, the families at their final radii, and the factors on the given radii."""
+    area, families = _determined(case)
+    drawn = [
+        draw(family.sizes, family.count, _random(case, index, "sizes"))
+        if family.sizes and family.count
+        else (np.zeros(0), None)
+        for index, family in enumerate(families)
+    ]
+    areas = [
+        Areas.of(family, radii, ratios, np.ones(len(radii)))
+        for family, (radii, ratios) in zip(families, drawn, strict=True)
+    ]
+    setters = [(a, f) for a, f in zip(areas, families, strict=True) if sets_the_cell(f)]
+    if setters and not case.size:
+        area = sum(a.total for a, _ in setters) / sum(f.volume_fraction or 0 for _, f in setters)
+
+    sized, scales = [], []
+    with located(case.source.name):
+        count = sum(family.count or 0 for family in families)
+        size = case.size or cell_size(area, count, case.packing.method if count else None)
+        for family, (radii, ratios), own in zip(families, drawn, areas, strict=True):
+            with located(family.label):
+                scales.append(_scale(family, own, area))
+                sized.append(family.placed or _to_pack(family, scales[-1] * radii, ratios))
+    return size, sized, tuple(scales)
+
+
+def _scale(family: Inclusions, areas: Areas, cell_area: float) -> float:
+    if not family.volume_fraction or "volume_fraction" not in family.given:
+        return 1.0
+    scale = areas.scale_for(family.volume_fraction * cell_area)
+    return 1.0 if abs(scale - 1) < 1e-14 else scale
+
+
+def _to_pack(family: Inclusions, radii: Floats, aspect_ratios: Floats | None) -> Family:
+    angle = family.orientation if isinstance(family.orientation, float) else None
+    shape = family.shape or Circle()
+    return Family(shape, radii, angle, family.thickness, family.name, aspect_ratios)
+
+
+def _longest_shape(family: Inclusions) -> Shape:
+    if isinstance(family.sizes, Sample) and family.sizes.aspect_ratios is not None:
+        return Ellipse(float(family.sizes.aspect_ratios.max()))
+    return family.shape or Circle()
+
+
+def _with_circles_turned(case: Case, cell: Cell) -> Cell:
+    """Packing has no cause to turn a circle, but its tensor of conductivity turns with it."""
+    groups = list(cell.families)
+    for index, (family, group) in enumerate(zip(case.families, groups, strict=True)):
+        if family.orientation == "random" and not family.placed and not group.angles.any():
+            angles = _random(case, index, "angles").uniform(0, 180, len(group))
+            groups[index] = replace(group, angles=angles)
+    return cell if groups == list(cell.families) else Cell(cell.size, groups, cell.method)
+
+
+def _random(case: Case, family: int, purpose: str) -> np.random.Generator:
+    """A stream of its own, so that one family's draws do not change another's or the packing's."""
+    key = (family, *purpose.encode())
+    return np.random.default_rng(np.random.SeedSequence(case.packing.seed, spawn_key=key))

@@ -1,0 +1,43 @@
+"""One family of inclusions, with its shape built and its tables read."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from microstructures import Particles, Shape
+from studies.case.keys import CoatingKeys
+from studies.case.sizes import Sizes
+from studies.case.values import Tensor
+
+
+@dataclass(frozen=True, eq=False)
+class Inclusions:
+    """Lengths are in the case's `length_unit`.
+
+    `count`, `volume_fraction` and `sizes` are as given or as the others imply, and None where the
+    case leaves them open. With a spread of sizes, an implied value is the expected one.
+    """
+
+    name: str
+    label: str  # what the family goes by in keys and messages
+    conductivity: float | Tensor
+    conductance: float  # per length_unit, and so no longer in SI; inf if bonded
+    coating: CoatingKeys | None
+    shape: Shape | None  # None in 3D
+    axes: tuple[float, float, float] | None  # ratios, in 3D only
+    orientation: Literal["random"] | float | tuple[float, float, float]
+    placed: Particles | None  # if by hand
+    count: int | None
+    volume_fraction: float | None
+    sizes: Sizes | None
+    given: frozenset[str]  # which of "count", "volume_fraction" and "sizes" the case itself sets
+
+    @property
+    def thickness(self) -> float:
+        return self.coating.thickness if self.coating else 0.0
+
+    @property
+    def size_matters(self) -> bool:
+        """Whether the particles' effect depends on their radius."""
+        resists = 0 < self.conductance < math.inf and self.conductivity != 0
+        return resists or self.coating is not None

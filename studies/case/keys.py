@@ -1,0 +1,151 @@
+"""The tables and keys of a case file, each checked on its own."""
+
+import math
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, InstanceOf, StrictBool, StrictStr
+
+from microstructures import PACKING_METHODS, Shape
+from studies.case.values import (
+    MOST_INCLUSIONS,
+    EllipseRows,
+    FileName,
+    MicrometresAsUm,
+    Number,
+    PointRows,
+    PositionRows,
+    Positive,
+    Tensor,
+    Whole,
+    ZeroToInfinity,
+    give,
+)
+
+FORMAT_VERSION = 1
+FINEST_TOLERANCE = 1e-10
+HIGHEST_ORDER = 12
+WIDEST_SPAN = 20
+
+_LENGTH = "a length above zero, in cell.length_unit"
+_TENSOR = "a symmetric, positive definite tensor such as [[4, 1], [1, 2]]"
+
+
+class Keys(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class CellKeys(Keys):
+    size: Positive | tuple[Positive, Positive] | None = give(
+        "one length above zero for a square, or [width, height]", None
+    )
+    length_unit: Annotated[Literal["m", "mm", "um", "nm"], MicrometresAsUm] = give(
+        '"m", "mm", "um" or "nm"', "m"
+    )
+
+
+class MatrixKeys(Keys):
+    conductivity: Positive | Tensor = give(f"a finite number above zero in W/(m K), or {_TENSOR}")
+
+
+class CoatingKeys(Keys):
+    thickness: Positive = give(_LENGTH)
+    conductivity: ZeroToInfinity = give("a number from 0 to inf, in W/(m K)")
+
+
+class LogNormalKeys(Keys):
+    median: Positive | None = give(f"the median radius by volume: {_LENGTH}", None)
+    span: Annotated[Number, Field(ge=0, le=WIDEST_SPAN)] | None = give(
+        f"(a90 − a10) / median, from 0 to {WIDEST_SPAN}", None
+    )
+    a10: Positive | None = give(f"the radius that 10 % of the volume is below: {_LENGTH}", None)
+    a90: Positive | None = give(f"the radius that 90 % of the volume is below: {_LENGTH}", None)
+
+
+class InclusionKeys(Keys):
+    """Any further key is a parameter of the shape."""
+
+    model_config = ConfigDict(extra="allow")
+
+    name: StrictStr = give("a name of one line, in quotes", "", pattern=r"^\P{Cc}{0,100}$")
+    conductivity: ZeroToInfinity | Tensor = give(
+        f"a number in W/(m K), from 0 for a void to inf for a perfect conductor, or {_TENSOR}"
+    )
+    interface_conductance: ZeroToInfinity = give(
+        "a number in W/(m2 K), from 0 for insulated to inf for bonded", math.inf
+    )
+    coating: CoatingKeys | None = give("{ thickness = ..., conductivity = ... }", None)
+
+    shape: StrictStr | InstanceOf[Shape] | None = give('a name in quotes, such as "ellipse"', None)
+    axes: tuple[Positive, Positive, Positive] | None = give("three ratios, as in [1, 2, 5]", None)
+    outline: FileName | PointRows | None = give('rows of [x, y], or a "file.csv"', None)
+    smooth: StrictBool = give("true or false", False)
+
+    count: Annotated[Whole, Field(ge=1, le=MOST_INCLUSIONS)] | None = give(
+        f"a whole number from 1 to {MOST_INCLUSIONS:,}", None
+    )
+    volume_fraction: Annotated[Number, Field(ge=0, lt=1)] | None = give(
+        "a fraction from 0 to below 1, such as 0.3 for 30 %", None
+    )
+    radius: Positive | None = give(_LENGTH, None)
+    sizes: LogNormalKeys | FileName | None = give(
+        '{ median = ..., span = ... }, or a grading curve as a "file.csv"', None
+    )
+    sample_from: FileName | None = give('a table of particles, as a "file.csv"', None)
+    orientation: Literal["random"] | Number | tuple[Number, Number, Number] = give(
+        '"random", or an angle in degrees (in 3D, three Euler angles)', "random"
+    )
+
+    particles: FileName | EllipseRows | None = give(
+        'rows of [x, y, a, b, angle] with a and b above zero, or a "file.csv"', None
+    )
+    positions: FileName | PositionRows | None = give('rows of [x, y, angle], or a "file.csv"', None)
+    pixel_size: Positive | None = give(f"the side of a pixel: {_LENGTH}", None)
+
+    @property
+    def parameters(self) -> dict[str, object]:
+        return self.model_extra or {}
+
+    def given(self, *names: str) -> list[str]:
+        """Those of the keys that the case sets."""
+        return [n for n in names if n in self.model_fields_set and getattr(self, n) is not None]
+
+
+class PackingKeys(Keys):
+    seed: Whole = give("a whole number, zero or more", 0, ge=0)
+    min_gap: Annotated[Number, Field(ge=0, le=100)] = give(
+        "a number from 0 to 100, in mean equal-area radii", 0.05
+    )
+    method: StrictStr | None = give(
+        "one of " + ", ".join(f'"{method}"' for method in PACKING_METHODS),
+        None,
+        pattern=f"^({'|'.join(PACKING_METHODS)})$",
+    )
+
+
+class SolverKeys(Keys):
+    tolerance: Annotated[Number, Field(ge=FINEST_TOLERANCE, lt=1)] = give(
+        f"a relative gap from {FINEST_TOLERANCE:g} to below 1", 1e-4
+    )
+    order: Annotated[Whole, Field(ge=1, le=HIGHEST_ORDER)] | None = give(
+        f"a whole number from 1 to {HIGHEST_ORDER}", None
+    )
+    mesh_size: Positive | None = give(_LENGTH, None)
+
+
+class CaseKeys(Keys):
+    format_version: Whole = give(
+        f"{FORMAT_VERSION}, or upgrade kapitza to read a later format",
+        FORMAT_VERSION,
+        ge=1,
+        le=FORMAT_VERSION,
+    )
+    dimension: Whole = give("2 or 3", 2, ge=2, le=3)
+    cell: CellKeys = give("a table [cell]", default_factory=CellKeys)
+    matrix: MatrixKeys = give("a table [matrix] with its conductivity")
+    inclusions: tuple[InclusionKeys, ...] = give(
+        "a table [[inclusions]], in double brackets, for each of 1 to 1000 families",
+        min_length=1,
+        max_length=1000,
+    )
+    packing: PackingKeys = give("a table [packing]", default_factory=PackingKeys)
+    solver: SolverKeys = give("a table [solver]", default_factory=SolverKeys)

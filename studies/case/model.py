@@ -1,0 +1,133 @@
+"""A case: a composite and how to solve it, checked and with its tables read."""
+
+import pickle
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from microstructures import Shape
+from studies.case.amounts import completed, implied_area
+from studies.case.errors import CaseError, located
+from studies.case.families import read_family
+from studies.case.inclusions import Inclusions
+from studies.case.keys import CaseKeys, PackingKeys, SolverKeys
+from studies.case.paths import RESERVED, get_value, set_value
+from studies.case.source import Source, plain, read_keys
+from studies.case.user_shapes import pickled_with
+from studies.case.validation import validated
+from studies.case.values import Tensor
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """Made by `load_case` or `make_case`. Lengths are in `length_unit`.
+
+    It needs no file once it is made, and its pickle holds the code of the user's shapes.
+    """
+
+    dimension: int
+    length_unit: str
+    size: tuple[float, float] | None  # as given
+    matrix: float | Tensor  # conductivity
+    families: tuple[Inclusions, ...]
+    packing: PackingKeys
+    solver: SolverKeys
+    source: Source
+
+    def __repr__(self) -> str:
+        labels = ", ".join(family.label for family in self.families)
+        return f"<Case {self.source.name or 'from Python'}: {self.dimension}D, with {labels}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        shapes = [*self.source.shapes, *(type(f.shape) for f in self.families if f.shape)]
+        state = vars(self) | {"source": replace(self.source, results={})}
+        return _unpickled, (pickled_with(state, shapes),)
+
+    def value(self, key: str) -> Any:
+        """What the case sets a dotted key to, or None."""
+        with located(self.source.name):
+            return plain(get_value(dict(self.source.keys), self._labels, key))
+
+    def with_values(self, values: Mapping[str, Any]) -> "Case":
+        """A copy, checked again, with dotted keys set. None takes a key out.
+
+        >>> case = make_case({"matrix": {"conductivity": 1}, "inclusions": [{"conductivity": 5}]})
+        >>> case.with_values({"inclusions.conductivity": 20}).families[0].conductivity
+        20.0
+        """
+        keys = plain(self.source.keys)
+        with located(self.source.name):
+            for key, value in values.items():
+                set_value(keys, self._labels, key, plain(value))
+        return _case_from(replace(self.source, keys=plain(keys)))
+
+    @property
+    def _labels(self) -> list[str]:
+        return [family.label for family in self.families]
+
+
+def load_case(path: str | Path, shapes: Iterable[type[Shape]] = ()) -> Case:
+    """Read a case file, which may name the user's `shapes`. Raises InputError."""
+    return make_case(read_keys(path), shapes, path)
+
+
+def make_case(
+    keys: Mapping[str, Any], shapes: Iterable[type[Shape]] = (), path: str | Path | None = None
+) -> Case:
+    """A case from the tables of a case file, in which `shape` may also be a Shape.
+
+    Tables are looked for beside `path`, or in the working folder. Raises InputError.
+    """
+    folder = Path(path).parent if path else Path()
+    return _case_from(Source(plain(keys), str(path or ""), folder, tuple(shapes)))
+
+
+def _case_from(source: Source) -> Case:
+    with located(source.name):
+        keys = validated(source.keys)
+        _refuse_conflicts(keys)
+        families = [read_family(keys, index, source) for index in range(len(keys.inclusions))]
+        size = None
+        if keys.cell.size:
+            width, height = np.resize(keys.cell.size, 2).tolist()
+            size = (width, height)
+        if keys.dimension == 2 and (area := implied_area(families, size and size[0] * size[1])):
+            families = [completed(family, area) for family in families]
+        _refuse_overfilling(families)
+    return Case(
+        keys.dimension,
+        keys.cell.length_unit,
+        size,
+        keys.matrix.conductivity,
+        tuple(families),
+        keys.packing,
+        keys.solver,
+        source,
+    )
+
+
+def _refuse_conflicts(keys: CaseKeys) -> None:
+    rows = keys.dimension
+    if np.shape(keys.matrix.conductivity) not in ((), (rows, rows)):
+        raise CaseError(f"matrix.conductivity has the wrong size. Give {rows} rows of {rows}.")
+    names = [family.name.casefold() for family in keys.inclusions if family.name]
+    for name in names:
+        if name in RESERVED or names.count(name) > 1:
+            taken = "a table of the case" if name in RESERVED else "another family"
+            raise CaseError(f'name = "{name}" is taken by {taken}. Choose another.')
+
+
+def _refuse_overfilling(families: list[Inclusions]) -> None:
+    total = sum(family.volume_fraction or 0 for family in families)
+    if total >= 1:
+        raise CaseError(
+            f"the inclusions' volume_fraction is {total:.4g} in all, so they must overlap. Lower "
+            "it below 1, or check that cell.size and the particles are in the same unit."
+        )
+
+
+def _unpickled(state: bytes) -> Case:
+    return Case(**pickle.loads(state))

@@ -1,0 +1,79 @@
+"""What a case was made from, which is all that is needed to make a changed copy of it."""
+
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from microstructures import Shape
+from microstructures.tables import TextFile
+from studies.case.errors import CaseError
+
+Value = TypeVar("Value")
+
+_HINTS = {
+    r"=\s*[-+]?\d+,\d": "Write decimals with a point, as in 1.5.",
+    r"[“”„‘’]": 'Use straight quotes, ".',
+    r'"[^"]*\\': "Write paths with / in place of \\.",
+    r"=\s*[-+]?(\.\d|\d+\.(?!\d))": "Write a digit on both sides of the point, as in 0.5.",
+    r"=\s*[-+]?\d[\d.e+-]*\s*[^\d\s.,e#}\]+-]": "Write numbers with no unit.",
+    r"=\s*(True|False|Inf|INF|TRUE|FALSE)\b": "Write true, false and inf in lower case.",
+    r"=\s*[^\W\d]": 'Put text in quotes, as in "um".',
+    r"^\s*\[inclusions\]": "Write [[inclusions]] for each family.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The keys as they were given, the text of the tables that they name, and the user's shapes."""
+
+    keys: Mapping[str, Any]
+    name: str  # for messages
+    folder: Path
+    shapes: tuple[type[Shape], ...]
+    # Changed copies share these two, so that a sweep reads and checks each thing once.
+    files: dict[str, TextFile] = field(default_factory=dict)
+    results: dict[tuple[Any, ...], Any] = field(default_factory=dict)
+
+    def file(self, name: str) -> TextFile:
+        if name not in self.files:
+            self.files[name] = TextFile.read(self.folder / name.replace("\\", "/"))
+        return self.files[name]
+
+    def once(self, function: Callable[..., Value], *arguments: Any) -> Value:
+        """The function's result, remembered. The arguments must be hashable."""
+        key = (function, *arguments)
+        if key not in self.results:
+            self.results[key] = function(*arguments)
+        return self.results[key]
+
+
+def read_keys(path: str | Path) -> dict[str, Any]:
+    """The tables of a TOML file, unchecked. A study takes its [sweep] out of them."""
+    # Word processors and web pages put in spaces and minus signs that only look like TOML's.
+    text = TextFile.read(path).text.replace("\u00a0", " ")
+    text = re.sub(r"(?<=[=\[,\se])−(?=\d)", "-", text)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        lines = text.rstrip().split("\n")
+        line = lines[min(int(place[1]), len(lines)) - 1 if place else -1].strip()[:80]
+        hints = [hint for pattern, hint in _HINTS.items() if re.search(pattern, line)]
+        hint = hints[0] if hints else "Compare it with a file from kapitza example."
+        raise CaseError(f"{path}: not valid TOML. {error}: {line}\n{hint}") from None
+
+
+def plain(value: Any) -> Any:
+    """A deep copy in the types that TOML gives. A key that is None counts as left out."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return str(value) if isinstance(value, Path) else value
