@@ -12,19 +12,22 @@ from microstructures.neighbours import close_pairs
 from microstructures.packing.bodies import Bodies, Discs
 
 _SIMILAR_SIZE = 0.85  # bodies down to this share of the longest one waiting are tried with it
-_TRIALS_PER_BODY = 2000  # before a cell is given up
-_TRIALS_FOR_RESTARTS = 1_500_000  # small cells jam by bad luck, and are begun again
+_TRIALS_PER_BODY = 10_000  # before a run is given up
+_BODIES_FOR_RESTARTS = 200  # small cells jam by bad luck, and are begun again
+_NEAR_MISS = 3  # bodies left over; a run that leaves more was not just unlucky
 _PROBES = 10  # discs of a trial that are screened, before all are checked
 
 
 def adsorb(bodies: Bodies, random: np.random.Generator) -> tuple[Floats | None, float]:
     """Poses without overlap, or None if none were found, and the volume fraction reached."""
     reached = 0.0
-    for _ in range(1 + _TRIALS_FOR_RESTARTS // (_TRIALS_PER_BODY * max(len(bodies), 5))):
+    for _ in range(1 + _BODIES_FOR_RESTARTS // max(len(bodies), 3)):
         poses, placed = fill(bodies, random)
         if placed.all():
             return poses, bodies.volume_fraction
         reached = max(reached, float(bodies.areas[placed].sum() / bodies.size.prod()))
+        if (~placed).sum() > _NEAR_MISS:
+            break
     return None, reached
 
 
@@ -38,9 +41,9 @@ def fill(
     budget, trials_each = trials_per_body * len(bodies), 1.0
     while len(waiting := order[~placed[order]]):
         waiting = waiting[bodies.reach[waiting] >= _SIMILAR_SIZE * bodies.reach[waiting[0]]]
-        if (needed := int(trials_each * len(waiting))) > 4 * budget:
+        if (needed := int(trials_each * len(waiting))) > budget:
             break
-        which = np.resize(waiting, min(needed + 50, 20_000 + 20 * len(bodies)))
+        which = np.resize(waiting, min(2 * needed + 50, 20_000 + 20 * len(bodies)))
         trials = random.random((len(which), 3)) * [*bodies.size, 360]
         trials[:, 2] = np.where(bodies.turns[which], trials[:, 2], poses[which, 2])
 
@@ -49,7 +52,7 @@ def fill(
         accepted = first[_in_turn(bodies, which[first], trials[first])]
         poses[which[accepted]], placed[which[accepted]] = trials[accepted], True
         budget -= len(which)
-        trials_each = 2 * len(which) / (len(accepted) + 1 + len(free) - len(first))
+        trials_each = len(which) / (len(free) - len(first) + len(accepted) + 1)
     return poses, placed
 
 

@@ -69,7 +69,7 @@ def _medial_triangles(points: Floats, polygon: Floats) -> tuple[Integers, Floats
     centres = first[solid] + normal[solid, ::-1] * [1, -1] / (2 * cross(u, v)[solid, None])
     within = inside(centres, polygon)
 
-    chords = (np.arange(len(points))[:, None] + [0, 1, 1]) % len(points)
+    chords = (np.arange(len(points))[:, None] + np.array([0, 1, 1])) % len(points)
     middles = points[chords[:, :2]].mean(axis=1)
     return np.r_[triangles[solid][within], chords], np.r_[centres[within], middles]
 

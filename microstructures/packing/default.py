@@ -6,7 +6,13 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from microstructures.packing.cover import EXCESS
+from microstructures.shapes.ellipse import Circle, Ellipse
 from microstructures.shapes.shape import Shape
+
+# The share of the plane that ellipses cover in some 2,000 trials each or fewer, against their
+# perimeter² / 4π area: measured up to 25, and extrapolated beyond. Discs saturate at 0.547.
+_SLENDERNESS = [1, 3.5, 7, 25, 100, 400]
+_COVERED = [0.5, 0.455, 0.36, 0.23, 0.11, 0.04]
 
 
 def default_method(shapes: Iterable[Shape], volume_fraction: float, min_gap: float = 0.05) -> str:
@@ -15,7 +21,6 @@ def default_method(shapes: Iterable[Shape], volume_fraction: float, min_gap: flo
     Sizes and seeds play no part. For a study, give all its shapes, its highest fraction and its
     widest gap. For ellipses of many aspect ratios, give the longest that can be drawn.
 
-    >>> from microstructures import Ellipse
     >>> default_method([Ellipse(3), Ellipse(9)], 0.4), default_method([Ellipse(3)], 0.6)
     ('adsorption', 'relaxation')
     """
@@ -26,10 +31,11 @@ def default_method(shapes: Iterable[Shape], volume_fraction: float, min_gap: flo
 def _easily_adsorbed(shape: Shape, min_gap: float) -> float:
     """A fraction safely below saturation, judged by the convex hull with half the gap around it.
 
-    Discs saturate at 0.547, and slender shapes sooner. The rule is a fit to trial packings.
+    Straight sides jam sooner than an ellipse's, so other shapes get a tenth less.
     """
     hull = ConvexHull(shape.contour.polygon / np.sqrt(shape.area / np.pi))
     margin = (min_gap + EXCESS) / 2
     area = hull.volume + hull.area * margin + np.pi * margin**2
-    slenderness = (hull.area + 2 * np.pi * margin) ** 2 / (4 * np.pi * area)  # 1 for a disc
-    return 0.49 / (1 + (slenderness - 1) / 30) * np.pi / area
+    slenderness = (hull.area + 2 * np.pi * margin) ** 2 / (4 * np.pi * area)
+    covered = np.interp(np.log(slenderness), np.log(_SLENDERNESS), _COVERED)
+    return float(covered * np.pi / area * (1.0 if isinstance(shape, Circle | Ellipse) else 0.9))

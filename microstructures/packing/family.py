@@ -61,16 +61,11 @@ class Family:
 
     def at_origin(self) -> Particles:
         """The particles at their true sizes, all at the origin: good for areas and semi-axes."""
-        shape = self.shape
+        shape, scales = self.shape, self.radii
         if self.aspect_ratios is not None:
-            shape, scales = (
-                Circle(),
-                self.radii[:, None] * self.aspect_ratios[:, None] ** [0.5, -0.5],
-            )
-        elif type(shape) in (Circle, Ellipse):
-            scales = self.radii
-        else:
-            scales = self.radii * np.sqrt(np.pi / shape.area)
+            shape, scales = Circle(), scales[:, None] * self.aspect_ratios[:, None] ** [0.5, -0.5]
+        elif type(shape) not in (Circle, Ellipse):
+            scales = scales * np.sqrt(np.pi / shape.area)
         centres = np.zeros((len(self), 2))
         return Particles(shape, centres, scales, self.orientation or 0.0, self.coating, self.name)
 

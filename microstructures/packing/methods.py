@@ -132,7 +132,7 @@ def _in_an_array(
             cell = Cell(size / scale, _posed(families, poses / [scale, scale, 1]), method)
         except InputError:
             return None
-        return cell if cell.smallest_gap >= gap * (1 - 1e-6) else None
+        return cell if cell.smallest_gap >= gap else None
 
     if cell := cell_at(1.0):
         return cell

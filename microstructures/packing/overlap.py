@@ -55,6 +55,6 @@ class OverlapEnergy:
         centres = np.c_[self._listed_at.real, self._listed_at.imag]
         i, j, shift = Discs(owner, centres, radii + self._skin).meeting(bodies.size)
         movable = bodies.moves[owner[i]] | bodies.moves[owner[j]]
-        self._i, self._j, shift = i[movable], j[movable], shift[movable] * bodies.size
-        self._shift = shift[:, 0] + 1j * shift[:, 1]
+        self._i, self._j = i[movable], j[movable]
+        self._shift = shift[movable, 0] * bodies.size[0] + 1j * shift[movable, 1] * bodies.size[1]
         self._contact = radii[self._i] + radii[self._j]
