@@ -9,6 +9,8 @@ from microstructures.errors import (
     ShapeError,
     TableError,
 )
+from microstructures.meshing.mesh import Mesh
+from microstructures.meshing.mesher import mesh_cell
 from microstructures.packing.default import default_method
 from microstructures.packing.family import Family
 from microstructures.packing.lattices import cell_size
@@ -32,6 +34,7 @@ __all__ = [
     "Ellipse",
     "Family",
     "InputError",
+    "Mesh",
     "MeshError",
     "Outline",
     "OverlapError",
@@ -46,6 +49,7 @@ __all__ = [
     "TableError",
     "cell_size",
     "default_method",
+    "mesh_cell",
     "orientation_tensor",
     "pack",
     "pair_correlation",

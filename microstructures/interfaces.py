@@ -40,18 +40,16 @@ class Interfaces:
 
     @cached_property
     def centres(self) -> Floats:
-        centres = np.empty((len(self), 2))
-        for family, _, rows in self._groups(np.arange(len(self))):
-            centres[rows] = family.centres[self.particle[rows]]
-        return centres
+        return self._per_curve([family.centres for family in self.families]).reshape(-1, 2)
+
+    @cached_property
+    def angles(self) -> Floats:
+        return self._per_curve([family.angles for family in self.families])
 
     @cached_property
     def radii(self) -> Floats:
         """The equal-area radius of the core within each curve."""
-        radii = np.empty(len(self))
-        for family, _, rows in self._groups(np.arange(len(self))):
-            radii[rows] = family.radii[self.particle[rows]]
-        return radii
+        return self._per_curve([family.radii for family in self.families])
 
     @cached_property
     def arcs(self) -> Arcs:
@@ -89,9 +87,13 @@ class Interfaces:
         of_family = f" of {family}" if family else ""
         return f"particle {self.particle[curve] + 1}{of_family} at ({x:.6g}, {y:.6g})"
 
+    def _per_curve(self, values: list[Floats]) -> Floats:
+        first = np.cumsum([0, *map(len, self.families)])
+        return np.concatenate(values or [np.zeros(0)])[first[self.family] + self.particle]
+
     def _groups(self, curve: Integers) -> Iterator[tuple[Particles, float, Integers]]:
         """The entries of `curve` by family and by distance from the core."""
         group = 2 * self.family[curve] + (self.surrounding[curve] > 0)
-        for key in np.flatnonzero(np.bincount(group)):
+        for key in np.flatnonzero(np.bincount(group)).tolist():
             family = self.families[key // 2]
             yield family, 0.0 if key % 2 else family.coating, np.flatnonzero(group == key)

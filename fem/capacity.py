@@ -1,0 +1,23 @@
+"""How much memory a solve takes, so that one that cannot fit is refused at once."""
+
+import psutil
+
+from fem.cholesky import load_backend
+
+_SUPERLU_NONZEROS = 7e7  # beyond which its 32-bit work arrays overflow
+
+
+def memory_needed(elements: int, order: int) -> float:
+    """An estimate of the peak, in bytes."""
+    return elements * (4000 + order**2 * (450 if load_backend() else 900))
+
+
+def check_capacity(elements: int, order: int) -> None:
+    needed, available = memory_needed(elements, order), psutil.virtual_memory().available
+    size = f"{elements:,} elements of order {order}"
+    if needed > available:
+        raise MemoryError(
+            f"{size} need about {needed / 1e9:.1f} GB of memory, and {available / 1e9:.1f} GB are free"
+        )
+    if not load_backend() and elements * 7.5 * order**2 > _SUPERLU_NONZEROS:
+        raise MemoryError(f"{size} are too many for SciPy's solver (install the extra 'fast')")

@@ -1,0 +1,35 @@
+"""One solve of both problems, on one mesh and at one order."""
+
+from dataclasses import dataclass
+
+from fem.bounds import Bounds, Errors, evaluate
+from fem.elements import Elements, condense
+from fem.materials import Medium
+from fem.problems import Problem, problems
+from fem.system import Field
+from fem.threads import in_parallel, own_threads
+from microstructures.meshing.mesh import Mesh
+
+
+@dataclass(frozen=True, eq=False)
+class Discrete:
+    """Each pair is the temperature problem's and the stream problem's."""
+
+    elements: Elements
+    medium: Medium
+    problems: tuple[Problem, Problem]
+    fields: tuple[Field, Field]
+    bounds: Bounds
+    errors: Errors
+
+
+def solve_mesh(mesh: Mesh, medium: Medium, order: int) -> Discrete:
+    with own_threads():
+        return solve_elements(condense(mesh, medium.stretch, order), medium)
+
+
+def solve_elements(elements: Elements, medium: Medium) -> Discrete:
+    both = problems(elements, medium)
+    temperature, stream = in_parallel(lambda problem: problem.system.solve(), both)
+    fields = temperature, stream
+    return Discrete(elements, medium, both, fields, *evaluate(elements, medium, both, fields))

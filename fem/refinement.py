@@ -1,0 +1,134 @@
+"""Raising the order and cutting elements, until the bounds are close enough."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem.basis import HIGHEST_ORDER
+from fem.bounds import Errors
+from fem.capacity import check_capacity
+from fem.discrete import Discrete, solve_mesh
+from fem.materials import Medium
+from microstructures import Cell, mesh_cell
+from microstructures.arrays import Flags, Floats
+from microstructures.meshing.bisection import bisect, side_lengths
+from microstructures.meshing.mesh import Mesh
+
+_log = logging.getLogger(__name__)
+_MOST_SOLVES = 40
+_AIM = 0.7  # of the tolerance
+_GAIN_PER_ORDER = 7  # about, where the field is smooth
+_SMALLEST_ELEMENT = 1e-12  # of the cell
+
+
+class StuckError(Exception):
+    """The gap cannot be closed. `best` is the solve with the closest bounds, if any."""
+
+    def __init__(self, reason: str, best: Discrete | None) -> None:
+        super().__init__(reason)
+        self.best = best
+
+
+@dataclass(frozen=True)
+class Refinement:
+    """The goal, and what the user has fixed."""
+
+    cell: Cell
+    tolerance: float
+    order: int | None = None
+    mesh_size: float | None = None
+
+    def first(self, medium: Medium) -> Discrete:
+        order = self.order or int(np.clip(np.ceil(-np.log10(self.tolerance) - 1.01), 2, 8))
+        return self._solve(self._mesh(self.tolerance / 1000), medium, order, None)
+
+    def converge(self, discrete: Discrete) -> Discrete:
+        """Refine from this solve on, until the gap is within the tolerance."""
+        best, accuracy = discrete, self.tolerance / 1000
+        for _ in range(_MOST_SOLVES):
+            mesh, order, errors = discrete.elements.mesh, discrete.elements.order, discrete.errors
+            gap = discrete.bounds.gap
+            if gap <= self.tolerance:
+                return discrete
+            # The errors are summed over two directions, and the gap is that of the worse one.
+            total = errors.elements.sum() + errors.geometry + errors.rounding
+            goal = _AIM * self.tolerance * total / gap
+            if errors.rounding > goal:
+                raise StuckError("rounding errors are too large in this cell", best)
+            if errors.geometry > goal / 2:
+                if accuracy < 1e-14:
+                    raise StuckError(
+                        "the particles' boundaries cannot be followed more closely", best
+                    )
+                accuracy /= 100
+                mesh = self._mesh(accuracy)
+            else:
+                room = max(goal - errors.geometry - errors.rounding, goal / 10)
+                mesh, order = self._improve(mesh, order, errors, room, best)
+            discrete = self._solve(mesh, discrete.medium, order, best)
+            best = min(best, discrete, key=lambda solve: solve.bounds.gap)
+        raise StuckError(f"{_MOST_SOLVES} refinements were not enough", best)
+
+    def _mesh(self, accuracy: float) -> Mesh:
+        return mesh_cell(self.cell, self.mesh_size, accuracy)
+
+    def _solve(self, mesh: Mesh, medium: Medium, order: int, best: Discrete | None) -> Discrete:
+        try:
+            check_capacity(len(mesh), order)
+            discrete = solve_mesh(mesh, medium, order)
+        except MemoryError as error:
+            raise StuckError(str(error) or "the memory ran out", best) from error
+        except (ArithmeticError, np.linalg.LinAlgError) as error:
+            raise StuckError("rounding errors are too large in this cell", best) from error
+        _log.debug("%d elements of order %d: gap %.2g", len(mesh), order, discrete.bounds.gap)
+        return discrete
+
+    def _improve(
+        self, mesh: Mesh, order: int, errors: Errors, room: float, best: Discrete
+    ) -> tuple[Mesh, int]:
+        """The next mesh and order, which should leave an error of about `room`."""
+        may_raise = self.order is None and order < HIGHEST_ORDER
+        if self.mesh_size is not None:
+            if not may_raise:
+                raise StuckError(f"mesh_size is fixed, and the order is already {order}", best)
+            return mesh, order + 1
+
+        singular = errors.corners.max(axis=1) > 0.6 * errors.elements
+        error = errors.elements
+        # Where a large part of the mesh needs cutting, one more order costs less.
+        if (
+            may_raise
+            and order < HIGHEST_ORDER - 2
+            and _worst(error * ~singular, room).mean() > 0.15
+        ):
+            order += 1
+            error = np.where(singular, error, error / _GAIN_PER_ORDER)
+        worst = _worst(error, room)
+        if not worst.any():
+            return mesh, order
+        lengths = side_lengths(mesh)
+        if lengths[error.argmax()].max() < _SMALLEST_ELEMENT * mesh.size.max():
+            raise StuckError("the field is too singular at a corner", best)
+
+        excess = error / error[worst].min()
+        longest = lengths == lengths.max(axis=1, keepdims=True)
+        halvings = np.zeros(len(mesh.vertices))
+        # At the sharpest corners, the error is proportional to the size of the elements there.
+        tips = mesh.triangles[np.arange(len(mesh)), errors.corners.argmax(axis=1)]
+        np.maximum.at(halvings, tips[worst & singular], np.log2(excess[worst & singular]) / 1.5)
+        mesh = bisect(mesh, worst[:, None] & (longest | (excess > 8)[:, None]))
+        for level in range(1, min(int(halvings.max()), 5) + 1):
+            at_tip = np.isin(mesh.triangles, np.flatnonzero(halvings >= level))
+            mesh = bisect(mesh, at_tip | np.roll(at_tip, -1, axis=1))
+        return mesh, order
+
+
+def _worst(error: Floats, room: float) -> Flags:
+    """The fewest elements to cut, if the rest may keep `room` or a small part of the whole."""
+    ascending = np.sort(error)
+    total = ascending.sum()
+    if total <= room:
+        return np.zeros(len(error), bool)
+    kept = np.searchsorted(np.cumsum(ascending), max(room / 2, total / 500))
+    return error >= ascending[kept]

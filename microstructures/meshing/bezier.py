@@ -1,0 +1,121 @@
+"""Curved triangles as Bézier maps of the reference triangle (0, 0), (1, 0), (0, 1).
+
+Edge e of a triangle runs from its vertex e to the next one anticlockwise.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from scipy.special import factorial
+
+from microstructures import arcs
+from microstructures.arcs import DEGREE
+from microstructures.arrays import Floats, Integers
+
+CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
+
+
+def barycentric(points: Floats) -> Floats:
+    return np.c_[1 - points.sum(axis=1), points]
+
+
+def exponents(degree: int) -> Integers:
+    """All triples (n, 3) that sum to the degree."""
+    return np.array(
+        [(degree - i - j, i, j) for j in range(degree + 1) for i in range(degree + 1 - j)]
+    )
+
+
+def lattice(degree: int) -> Floats:
+    """The evenly spaced points (n, 2) that fix a polynomial of this degree."""
+    return exponents(degree)[:, 1:] / degree
+
+
+def along_edge(edge: int, s: Floats) -> Floats:
+    return CORNERS[edge] + s[:, None] * (CORNERS[(edge + 1) % 3] - CORNERS[edge])
+
+
+def bernstein(points: Floats, degree: int = DEGREE) -> Floats:
+    """The Bernstein polynomials (points, n)."""
+    powers = exponents(degree)
+    multinomials = factorial(degree) / factorial(powers).prod(axis=1)
+    return multinomials * (barycentric(points)[:, None] ** powers).prod(axis=2)
+
+
+def gradient(polynomials: Callable[[Floats], Floats], points: Floats) -> Floats:
+    """The derivatives (2, points, n) of any polynomials, exact to rounding by a complex step."""
+    return np.array([polynomials(points + 1e-20j * step).imag / 1e-20 for step in np.eye(2)])
+
+
+def control_points(values: Floats, degree: int = DEGREE) -> Floats:
+    """The Bernstein coefficients of polynomials, from their values on the lattice."""
+    return np.linalg.solve(bernstein(lattice(degree), degree), values)
+
+
+CONTROL_WEIGHTS = barycentric(lattice(DEGREE))  # control points from corners, if straight
+
+
+@cache
+def blending(edge: int) -> Floats:
+    """The matrix from an edge's offsets from its chord, at the inner nodes, to control points.
+
+    An offset s (1 − s) φ(s) spreads inwards as λa λb φ((1 + λb − λa) / 2), which leaves the other
+    two edges straight (Szabó and Babuška's blending).
+    """
+    weights = CONTROL_WEIGHTS
+    a, b = weights[:, edge], weights[:, (edge + 1) % 3]
+    inner = arcs.NODES[1:-1]
+    vandermonde = np.polynomial.legendre.legvander
+    kernel = vandermonde(b - a, DEGREE - 2) @ np.linalg.inv(vandermonde(2 * inner - 1, DEGREE - 2))
+    return control_points((a * b)[:, None] * kernel / (inner * (1 - inner)))
+
+
+def jacobians(controls: Floats, slopes: Floats) -> Floats:
+    """The derivatives ∂x_i/∂ξ_j, indexed (i, j, element, point).
+
+    `controls` is (elements, 2, n), and `slopes` the gradient of the Bernstein polynomials.
+    """
+    return controls.transpose(1, 0, 2)[:, None] @ slopes.transpose(0, 2, 1)
+
+
+def determinants(jacobian: Floats) -> Floats:
+    return jacobian[0, 0] * jacobian[1, 1] - jacobian[0, 1] * jacobian[1, 0]
+
+
+def sampled_evenness(controls: Floats) -> Floats:
+    """Each element's least Jacobian determinant over its greatest, at a few points."""
+    return _least_over_greatest(determinants(jacobians(controls, slopes_on_lattice(3))))
+
+
+def proven_evenness(controls: Floats) -> Floats:
+    """A lower bound on each element's least Jacobian determinant over its greatest.
+
+    The determinant is a polynomial, and lies between its least and greatest Bernstein coefficient.
+    So a positive value proves that the element is not folded.
+    """
+    slopes, to_coefficients = slopes_on_lattice(2 * DEGREE - 2), _lattice_to_coefficients()
+    chunks = np.array_split(controls, 1 + len(controls) // 500)
+    coefficients = (determinants(jacobians(chunk, slopes)) @ to_coefficients for chunk in chunks)
+    return np.concatenate([_least_over_greatest(chunk) for chunk in coefficients])
+
+
+def _least_over_greatest(values: Floats) -> Floats:
+    return values.min(axis=1) / np.abs(values).max(axis=1)
+
+
+@cache
+def slopes_on_lattice(degree: int) -> Floats:
+    return gradient(bernstein, lattice(degree))
+
+
+@cache
+def _lattice_to_coefficients() -> Floats:
+    degree = 2 * DEGREE - 2
+    return control_points(np.eye(len(lattice(degree))), degree).T
+
+
+@cache
+def on_edges() -> Floats:
+    """The Bernstein polynomials (3, nodes, n) at an arc's nodes along each edge."""
+    return np.array([bernstein(along_edge(edge, arcs.NODES)) for edge in range(3)])
