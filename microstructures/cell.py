@@ -43,7 +43,8 @@ class Cell:
             raise InputError(f"The cell's size is {size!r}: keep its sides within 10,000 to 1.")
         for family in families:
             _check_sizes(family, sides)
-        wrapped = tuple(replace(family, centres=family.centres % sides) for family in families)
+        # The second remainder is for tiny negative numbers, whose first rounds up to the side.
+        wrapped = tuple(replace(f, centres=f.centres % sides % sides) for f in families)
         object.__setattr__(self, "size", np.resize(sides, 2))
         object.__setattr__(self, "families", wrapped)
         object.__setattr__(self, "method", method)
