@@ -153,8 +153,7 @@ def _posed(families: Sequence[Family | Particles], poses: Floats) -> list[Partic
     shares = np.split(poses, np.cumsum([len(family) for family in families])[:-1])
     for family, own in zip(families, shares, strict=True):
         group = particles_of(family)
-        is_round = group.are_ellipses and (group.scales[:, 0] == group.scales[:, 1]).all()
-        if takes_random_angles(family) and not is_round:
+        if takes_random_angles(family):  # circles too, as a tensor of conductivity turns with them
             group = replace(group, angles=own[:, 2] % (180 if group.are_ellipses else 360))
         if isinstance(family, Family):
             group = replace(group, centres=own[:, :2] - centroids(group))

@@ -180,6 +180,11 @@ def test_random_angles_favour_no_direction(method, fraction):
     assert tensor == pytest.approx(np.eye(2) / 2, abs=4 / np.sqrt(8 * 500))
 
 
+def test_circles_take_random_angles_because_their_conductivity_may_be_a_tensor():
+    angles = random_cell(Circle(), 500, 0.2).families[0].angles
+    assert abs(np.exp(2j * np.radians(angles)).mean()) < 3 / np.sqrt(500)
+
+
 @pytest.mark.parametrize(("method", "fraction"), [("adsorption", 0.35), ("relaxation", 0.6)])
 def test_a_seed_fixes_the_cell_in_any_unit(method, fraction):
     radii = np.random.default_rng(1).lognormal(0, 0.3, 10)
