@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -11,7 +12,7 @@ from mt.checks import Array, as_axes, as_fraction, as_non_negative, as_positive
 from mt.coating import Coating
 from mt.orientation import Orientation, is_random, oriented
 from mt.sizes import GradingCurve, LogNormal
-from mt.tensors import ROUNDING, as_conductivity, is_isotropic
+from mt.tensors import ROUNDING, as_conductivity, is_isotropic, per_tensor
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,9 @@ class Family:
         a conductance or a coating makes size matter, in the same unit of length as they are.
     coating
         A layer around circles or spheres.
+    individual
+        If true, the arrays' last axis lists the particles of one composite, each with its own
+        volume fraction. Otherwise every entry is a composite of its own.
     """
 
     conductivity: ArrayLike
@@ -46,13 +50,13 @@ class Family:
     conductance: ArrayLike = np.inf
     radius: ArrayLike | LogNormal | GradingCurve | None = None
     coating: Coating | None = None
+    individual: bool = False
 
     def __post_init__(self) -> None:
         as_axes(self.axes)
         as_fraction(self.volume_fraction)
         as_conductivity(self.conductivity, self.dimension)
         as_non_negative(self.conductance, "conductance")
-        oriented(np.eye(self.dimension)[None], self.orientation)
         if self.radius is None:
             if self.size_matters:
                 raise ValueError("a conductance or a coating makes size matter: give a radius")
@@ -63,6 +67,33 @@ class Family:
                 "only coated circles and spheres have a closed form: make the axes equal, or pass "
                 "tensors from finite elements to mori_tanaka_from_tensors"
             )
+        count = self.shape[-1:]
+        if self.individual and (not count or np.shape(self.volume_fraction)[-1:] != count):
+            raise ValueError("individual particles need a volume_fraction each: give an array")
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """The shape to which all the arrays broadcast."""
+        numbers = [self.volume_fraction, self.conductance]
+        if isinstance(self.radius, LogNormal):
+            numbers += [self.radius.median, self.radius.span]
+        elif self.radius is not None and not isinstance(self.radius, GradingCurve):
+            numbers += [self.radius]
+        if self.coating is not None:
+            numbers += [self.coating.thickness, self.coating.conductivity]
+        shapes = [
+            as_conductivity(self.conductivity, self.dimension).shape[:-2],
+            oriented(np.eye(self.dimension)[None], self.orientation).shape[1:-2],
+            np.shape(self.axes)[:-1],
+            *map(np.shape, numbers),
+        ]
+        try:
+            return np.broadcast_shapes(*shapes)
+        except ValueError:
+            raise ValueError(
+                f"the family's arrays, of shapes {sorted(set(shapes) - {()})}, do not broadcast: "
+                "give them equal lengths, or each an axis of its own"
+            ) from None
 
     @property
     def dimension(self) -> int:
@@ -108,4 +139,13 @@ def as_families(families: Families) -> tuple[Family, ...]:
 
 
 def total_fraction(families: Sequence[Family]) -> Array:
-    return sum((np.asarray(family.volume_fraction) for family in families), start=np.zeros(()))
+    total = np.zeros(())
+    for family in families:
+        total = total + np.sum(family.volume_fraction, axis=-1 if family.individual else ())
+    return total
+
+
+def by_volume(fraction: ArrayLike, tensors: Array, individual: bool) -> Array:
+    """c X, summed over the particles if they are individual."""
+    weighted = per_tensor(fraction) * tensors
+    return weighted.sum(axis=-3) if individual else weighted

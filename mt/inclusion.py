@@ -1,5 +1,6 @@
 """One inclusion in an infinite matrix: the concentration tensors from which all schemes start."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from mt.angle_integral import mean_over_rotations
 from mt.checks import Array, as_finite
 from mt.eshelby import hill_tensor
-from mt.family import Family
+from mt.family import Family, by_volume
 from mt.orientation import Orientation, OrientationTensor, is_random, oriented, rotation
 from mt.size_classes import SizeClasses, size_classes
 from mt.tensors import as_matrix, is_isotropic, per_tensor, rotate
@@ -28,13 +29,18 @@ class Concentration(NamedTuple):
 def concentration(matrix: ArrayLike, family: Family) -> Concentration:
     """T and χT in the global frame, averaged over the family's sizes and orientations.
 
-    T = (I − S χm⁻¹ (χm − χi))⁻¹. The volume fraction plays no part.
+    T = (I − S χm⁻¹ (χm − χi))⁻¹. The volume fraction plays no part, and individual
+    particles get a pair of tensors each.
 
     >>> concentration(1.0, Family(5.0, 0.1, axes=(3, 1), orientation=0)).gradient
     array([[0.5 , 0.  ],
            [0.  , 0.25]])
     """
-    return concentration_in(as_matrix(matrix, family.dimension), size_classes(family))
+    medium = as_matrix(matrix, family.dimension)
+    around = medium[..., None, :, :] if family.individual else medium
+    tensors = concentration_in(around, size_classes(family))
+    each = per_tensor(np.ones(family.shape))
+    return Concentration(each * tensors.gradient, each * tensors.flux)
 
 
 def orientation_average(
@@ -82,9 +88,19 @@ def concentration_in(medium: Array, classes: SizeClasses) -> Concentration:
     return Concentration(*mean_over_rotations(at, dimension))
 
 
-def polarization(medium: Array, classes: SizeClasses) -> Array:
-    """χT − χm T: what a unit fraction of inclusions, far apart, adds to the conductivity."""
-    gradient, flux = concentration_in(medium, classes)
+def summed_concentration(medium: Array, phases: Iterable[SizeClasses]) -> Concentration:
+    """Σ c T and Σ c χT of phases that each lie alone in the medium."""
+    gradient = flux = np.zeros(())
+    for phase in phases:
+        tensors = concentration_in(medium[..., None, :, :] if phase.individual else medium, phase)
+        gradient = gradient + by_volume(phase.volume_fraction, tensors.gradient, phase.individual)
+        flux = flux + by_volume(phase.volume_fraction, tensors.flux, phase.individual)
+    return Concentration(gradient, flux)
+
+
+def polarization(medium: Array, phases: Iterable[SizeClasses]) -> Array:
+    """Σ c (χT − χm T): what inclusions that are far apart add to the conductivity."""
+    gradient, flux = summed_concentration(medium, phases)
     return flux - medium @ gradient
 
 

@@ -23,6 +23,7 @@ class SizeClasses:
     axes: Array  # (..., 1, d)
     response: Response  # (..., n, d, d), in the particle's frame
     orientation: Orientation
+    individual: bool = False
 
 
 def size_classes(family: Family) -> SizeClasses:
@@ -40,7 +41,7 @@ def size_classes(family: Family) -> SizeClasses:
     fraction = np.asarray(family.volume_fraction, dtype=float)
     one_angle_will_do = is_random(family.orientation) and not family.angle_matters
     orientation = unturned(dimension) if one_angle_will_do else family.orientation
-    return SizeClasses(fraction, weights, axes, response, orientation)
+    return SizeClasses(fraction, weights, axes, response, orientation, family.individual)
 
 
 def radii_weights_and_coat(family: Family) -> tuple[Array, Array, Array]:

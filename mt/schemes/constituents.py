@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mt.checks import Array
-from mt.family import Family, total_fraction
+from mt.family import Family, by_volume, total_fraction
 from mt.orientation import Orientation, unturned
 from mt.size_classes import radii_weights_and_coat
 from mt.tensors import as_conductivity, isotropic
@@ -25,6 +26,10 @@ class Constituent:
     volume_fraction: Array  # (...)
     conductivity: Array  # (..., d, d), in its own frame
     orientation: Orientation
+    individual: bool = False
+
+    def weighted(self, tensors: ArrayLike) -> Array:
+        return by_volume(self.volume_fraction, np.asarray(tensors), self.individual)
 
 
 def constituents(matrix: Array, families: Sequence[Family]) -> list[Constituent]:
@@ -32,16 +37,15 @@ def constituents(matrix: Array, families: Sequence[Family]) -> list[Constituent]
     dimension = matrix.shape[-1]
     found = [Constituent(1 - total_fraction(families), matrix, unturned(dimension))]
     for family in families:
-        radii, weights, coat = radii_weights_and_coat(family)
+        _, weights, coat = radii_weights_and_coat(family)
         # A sweep over shapes or sizes gives as many bounds, even where they are all the same.
-        sweep = np.broadcast_shapes(np.shape(family.axes)[:-1], radii.shape[:-1])
-        fraction = np.asarray(family.volume_fraction) * np.ones(sweep)
+        fraction = np.asarray(family.volume_fraction) * np.ones(family.shape)
         coats = fraction * (weights * coat).sum(axis=-1)
         # Behind an insulating interface, everything is as good as a void.
         insulated = (np.asarray(family.conductance) == 0)[..., None, None]
         core = np.where(insulated, 0.0, as_conductivity(family.conductivity, dimension))
-        found.append(Constituent(fraction - coats, core, family.orientation))
+        found.append(Constituent(fraction - coats, core, family.orientation, family.individual))
         if family.coating is not None:
             layer = np.where(insulated, 0.0, isotropic(family.coating.conductivity, dimension))
-            found.append(Constituent(coats, layer, "random"))
+            found.append(Constituent(coats, layer, "random", family.individual))
     return found

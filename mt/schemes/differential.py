@@ -30,8 +30,7 @@ def differential(matrix: ArrayLike, families: Families) -> Array:
     pace = per_tensor(-np.log1p(-total) / total)
 
     def slope(medium: Array) -> Array:
-        added = sum(per_tensor(p.volume_fraction) * polarization(medium, p) for p in phases)
-        return symmetric_part(pace * added)
+        return symmetric_part(pace * polarization(medium, phases))
 
     # χH = size × e^growth × anisotropy, since cracks and needles change it by many decades.
     shape = slope(start).shape

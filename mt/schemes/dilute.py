@@ -6,7 +6,7 @@ from mt.checks import Array
 from mt.family import Families, as_families
 from mt.inclusion import polarization
 from mt.size_classes import size_classes
-from mt.tensors import as_matrix, per_tensor
+from mt.tensors import as_matrix
 
 
 def dilute(matrix: ArrayLike, families: Families) -> Array:
@@ -18,7 +18,4 @@ def dilute(matrix: ArrayLike, families: Families) -> Array:
     """
     listed = as_families(families)
     medium = as_matrix(matrix, listed[0].dimension)
-    return medium + sum(
-        per_tensor(classes.volume_fraction) * polarization(medium, classes)
-        for classes in map(size_classes, listed)
-    )
+    return medium + polarization(medium, map(size_classes, listed))

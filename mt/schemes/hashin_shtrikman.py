@@ -32,20 +32,24 @@ def hashin_shtrikman_bounds(matrix: ArrayLike, families: Families) -> Bounds:
             "use wiener_bounds"
         )
     phases = [_principal(part) for part in constituents(isotropic(medium, dimension), listed)]
-    least = reduce(np.minimum, (np.where(c > 0, chi.min(-1), np.inf) for c, chi in phases))
-    greatest = reduce(np.maximum, (np.where(c > 0, chi.max(-1), 0.0) for c, chi in phases))
+    least = reduce(np.minimum, (np.where(c > 0, chi, np.inf).min(-1) for c, chi in phases))
+    greatest = reduce(np.maximum, (np.where(c > 0, chi, 0.0).max(-1) for c, chi in phases))
     lower, upper = (_bound(phases, (dimension - 1) * extreme) for extreme in (least, greatest))
     for family in listed:
         resists = np.isfinite(family.conductance) & (np.asarray(family.volume_fraction) > 0)
-        lower = np.where(resists, 0.0, lower)
+        lower = np.where(resists.any(axis=-1) if family.individual else resists, 0.0, lower)
     return Bounds(isotropic(lower, dimension), isotropic(upper, dimension))
 
 
 def _principal(part: Constituent) -> tuple[Array, Array]:
-    """The volume fraction (...) and the principal conductivities (..., d)."""
+    """Volume fractions and conductivities (..., m), with each principal direction as a phase."""
     perfect = np.isinf(part.conductivity[..., :1, 0])
     finite = np.linalg.eigvalsh(np.where(perfect[..., None], 0.0, part.conductivity))
-    return part.volume_fraction, np.where(perfect, np.inf, finite)
+    fractions, values = np.broadcast_arrays(
+        part.volume_fraction[..., None] / finite.shape[-1], np.where(perfect, np.inf, finite)
+    )
+    shape = (*values.shape[: -2 if part.individual else -1], -1)
+    return fractions.reshape(shape), values.reshape(shape)
 
 
 def _bound(phases: Sequence[tuple[Array, Array]], shift: Array) -> Array:
@@ -53,8 +57,8 @@ def _bound(phases: Sequence[tuple[Array, Array]], shift: Array) -> Array:
     unbounded = (shift == 0) | np.isinf(shift)
     finite_shift = np.where(unbounded, 1.0, shift)[..., None]
     gradient = flux = np.zeros(())
-    for fraction, conductivities in phases:
+    for fractions, conductivities in phases:
         with np.errstate(divide="ignore"):
-            flux = flux + fraction * (1 / (1 + finite_shift / conductivities)).mean(axis=-1)
-        gradient = gradient + fraction * (1 / (conductivities + finite_shift)).mean(axis=-1)
+            flux = flux + (fractions / (1 + finite_shift / conductivities)).sum(axis=-1)
+        gradient = gradient + (fractions / (conductivities + finite_shift)).sum(axis=-1)
     return np.where(unbounded, shift, flux / gradient)

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from mt.checks import Array, as_fraction
 from mt.family import Families, as_families, total_fraction
-from mt.inclusion import as_concentration, concentration_in
+from mt.inclusion import as_concentration, summed_concentration
 from mt.size_classes import size_classes
 from mt.tensors import as_matrix, per_tensor
 
@@ -23,11 +23,7 @@ def mori_tanaka(matrix: ArrayLike, families: Families) -> Array:
     """
     listed = as_families(families)
     medium = as_matrix(matrix, listed[0].dimension)
-    gradient = flux = np.zeros(())
-    for classes in map(size_classes, listed):
-        tensors = concentration_in(medium, classes)
-        gradient = gradient + per_tensor(classes.volume_fraction) * tensors.gradient
-        flux = flux + per_tensor(classes.volume_fraction) * tensors.flux
+    gradient, flux = summed_concentration(medium, map(size_classes, listed))
     return flux_over_gradient(medium, 1 - total_fraction(listed), gradient, flux)
 
 

@@ -9,7 +9,7 @@ from mt.checks import Array, as_dimension, as_fraction, as_non_negative
 from mt.family import Families, Family, as_families
 from mt.schemes.mori_tanaka import mori_tanaka
 from mt.shape_factor import apparent_conductivity
-from mt.tensors import isotropic
+from mt.tensors import as_matrix, isotropic
 
 
 def mori_tanaka_printed(matrix: ArrayLike, families: Families) -> Array:
@@ -53,7 +53,9 @@ def relative_conductivity(
 
 
 def _equivalent_spheres(matrix: ArrayLike, family: Family) -> Family:
-    apparent = apparent_conductivity(matrix, family.conductivity, family.axes)
+    medium = as_matrix(matrix, family.dimension)
+    around = medium[..., None, :, :] if family.individual else medium
+    apparent = apparent_conductivity(around, family.conductivity, family.axes)
     return replace(
         family,
         conductivity=isotropic(apparent, family.dimension),

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mt.checks import Array
 from mt.family import Families, as_families, total_fraction
-from mt.inclusion import concentration_in
+from mt.inclusion import summed_concentration
 from mt.orientation import unturned
 from mt.response import Response
 from mt.size_classes import SizeClasses, size_classes
@@ -69,11 +69,7 @@ def _improved(medium: Array, phases: Sequence[SizeClasses]) -> Array:
 
     It solves χH G + Gᵀ χH = Q + Qᵀ. Symmetrising Q G⁻¹ instead is unstable for aligned needles.
     """
-    gradient = flux = np.zeros(())
-    for phase in phases:
-        tensors = concentration_in(medium, phase)
-        gradient = gradient + per_tensor(phase.volume_fraction) * tensors.gradient
-        flux = flux + per_tensor(phase.volume_fraction) * tensors.flux
+    gradient, flux = summed_concentration(medium, phases)
     unit, stack = np.eye(medium.shape[-1]), flux.shape[:-2]
     product = np.einsum("ik,...lj->...ijkl", unit, gradient)
     system = (product + product.swapaxes(-4, -3).swapaxes(-2, -1)).reshape(*stack, unit.size, -1)

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mt.checks import Array
-from mt.family import Families, Family, as_families
+from mt.family import Families, Family, as_families, by_volume
 from mt.orientation import oriented
 from mt.schemes.constituents import Bounds, constituents
 from mt.size_classes import interface_area, radii_weights_and_coat
-from mt.tensors import as_matrix, diagonal, isotropic, per_tensor
+from mt.tensors import as_matrix, diagonal, isotropic
 
 
 def wiener_bounds(matrix: ArrayLike, families: Families) -> Bounds:
@@ -26,13 +26,13 @@ def wiener_bounds(matrix: ArrayLike, families: Families) -> Bounds:
     resistivity = sum(map(_interface_resistivity, listed), start=np.zeros(()))
     conductivity = voids = conductors = np.zeros(())
     for part in constituents(as_matrix(matrix, dimension), listed):
-        fraction, first = per_tensor(part.volume_fraction), part.conductivity[..., :1, :1]
+        first = part.conductivity[..., :1, :1]
         void, perfect = first == 0, np.isinf(first)
         finite = np.where(void | perfect, unit, part.conductivity)
         along, across = oriented(np.stack([finite, np.linalg.inv(finite)]), part.orientation)
-        conductivity = conductivity + fraction * np.where(void | perfect, 0.0, along)
-        resistivity = resistivity + fraction * np.where(void | perfect, 0.0, across)
-        voids, conductors = voids + fraction * void, conductors + fraction * perfect
+        conductivity = conductivity + part.weighted(np.where(void | perfect, 0.0, along))
+        resistivity = resistivity + part.weighted(np.where(void | perfect, 0.0, across))
+        voids, conductors = voids + part.weighted(void), conductors + part.weighted(perfect)
     lower = np.where(voids > 0, 0.0, np.linalg.inv(resistivity))
     upper = np.where(conductors > 0, isotropic(np.inf, dimension), conductivity)
     return Bounds(lower, upper + np.zeros_like(lower))
@@ -44,5 +44,6 @@ def _interface_resistivity(family: Family) -> Array:
     axes = np.asarray(family.axes, dtype=float)[..., None, :]
     area = (weights[..., None] * interface_area(axes, radii)).sum(axis=-2)
     conductance = np.asarray(family.conductance, dtype=float)
-    resistance = np.asarray(family.volume_fraction) / np.where(conductance > 0, conductance, np.inf)
-    return oriented(diagonal(resistance[..., None] * area)[None], family.orientation)[0]
+    own = diagonal(area / np.where(conductance > 0, conductance, np.inf)[..., None])
+    turned = oriented(own[None], family.orientation)[0]
+    return by_volume(family.volume_fraction, turned, family.individual)

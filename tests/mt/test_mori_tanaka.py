@@ -7,6 +7,15 @@ import pytest
 import mt
 
 ASPECT_RATIOS = [[1, 1], [3, 1], [9, 1]]
+SCHEMES = [
+    mt.mori_tanaka,
+    mt.mori_tanaka_printed,
+    mt.dilute,
+    mt.self_consistent,
+    mt.differential,
+    mt.wiener_bounds,
+    mt.hashin_shtrikman_bounds,
+]
 
 
 @pytest.mark.parametrize(
@@ -84,18 +93,18 @@ def test_single_particles_in_one_call_are_so_many_families():
     np.testing.assert_allclose(mt.mori_tanaka_from_tensors(matrix, fractions, tensors), expected)
 
 
-@pytest.mark.parametrize(
-    "scheme",
-    [
-        mt.mori_tanaka,
-        mt.mori_tanaka_printed,
-        mt.dilute,
-        mt.self_consistent,
-        mt.differential,
-        mt.wiener_bounds,
-        mt.hashin_shtrikman_bounds,
-    ],
-)
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_individual_particles_make_one_composite(scheme):
+    columns = [9.0, 0.5, 3.0], [0.1, 0.2, 0.05], [(1, 1), (3, 1), (1, 5)]
+    matrices, radii = [1.0, 2.0, 4.0], [1.0, 2.0, 0.5]
+    together = mt.Family(*columns, conductance=4.0, radius=radii, individual=True)
+    apart = [
+        mt.Family(*row, conductance=4.0, radius=a) for *row, a in zip(*columns, radii, strict=True)
+    ]
+    np.testing.assert_allclose(scheme(matrices, together), scheme(matrices, apart), rtol=1e-9)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
 def test_every_parameter_broadcasts(scheme):
     def estimate(matrix, conductivity, fraction, axes, conductance, median):
         sizes = mt.LogNormal(median, 0.8)

@@ -32,6 +32,8 @@ REFUSED = {
     "anisotropic medium": lambda: mt.dilute(
         LAYERED, mt.Family(5, 0.1, (1, 1, 3), orientation=SPREAD)
     ),
+    "do not broadcast": lambda: mt.Family([1, 2, 3], [0.1, 0.2], (1, 1)),
+    "volume_fraction each": lambda: mt.Family([1, 2], 0.1, (1, 1), individual=True),
     "one of both": lambda: mt.mori_tanaka_from_tensors(1.0, [0.1, 0.2], (np.eye(2), np.eye(2))),
     "depends on their ratio": lambda: mt.relative_conductivity(0.3, np.inf, np.inf),
     "out of order": lambda: mt.LogNormal.from_percentiles(9.0, 2.0),
