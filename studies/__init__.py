@@ -1,0 +1,48 @@
+"""Case files, the command, and all that joins `microstructures`, `fem` and `mt`.
+
+>>> import studies
+>>> fibres = {"conductivity": 50, "count": 1, "volume_fraction": 0.7}
+>>> keys = {"matrix": {"conductivity": 1}, "inclusions": [fibres], "packing": {"method": "square"}}
+>>> print(f"{studies.solve(studies.make_case(keys)).conductivity[0, 0]:.2f}")
+6.34
+
+    case/         case files: their keys, and the cell that they describe
+    solving       a case's conductivity by finite elements
+    mean_field    Mori-Tanaka for the same particles
+    summary       a result as a table, with the digits that its bounds justify
+    files         writing files safely
+    cli/          the command `kapitza`
+    examples/     what `kapitza example` prints
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from studies.case import Case, CaseError, generate, load_case, load_shapes, make_case, save_cell
+    from studies.solving import Result, solve
+
+__all__ = [
+    "Case",
+    "CaseError",
+    "Result",
+    "generate",
+    "load_case",
+    "load_shapes",
+    "make_case",
+    "save_cell",
+    "solve",
+]
+
+# These are imported on first use, so that the command handles Ctrl-C from its first moment.
+_HOMES = ("studies.case", "studies.solving")
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        return next(getattr(m, name) for m in map(import_module, _HOMES) if hasattr(m, name))
+    raise AttributeError(f"module 'studies' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -65,7 +65,7 @@ def read_grading(file: TextFile, lengths: Lengths) -> Grading | Percentiles:
     size_names, share_name = _choose_columns(table)
     are_radii = any(_says(name, _RADIUS) for name in size_names)
     radii = table.lengths(size_names, lengths) / (1 if are_radii else 2)
-    table.refuse((radii < 0).any(axis=1), "the size is negative. Mend or remove the row.")
+    table.refuse(radii.min(axis=1) < 0, "the size is negative. Mend or remove the row.")
     steps = np.diff(radii[:, 0], prepend=np.nan) * np.sign(radii[-1, 0] - radii[0, 0])
     table.refuse(steps <= 0, "the size is out of order. Sort the rows, and give each size once.")
     shares, is_cumulative = _shares(table, share_name)

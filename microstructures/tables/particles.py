@@ -81,7 +81,7 @@ def read_particles(file: TextFile, lengths: Lengths, height: float, family: str 
     table = _table(file).of_family(family)
     convention = _convention(table, placed=True)
     x, y = table.lengths(convention.centre + convention.axes, lengths).T[:2]
-    angles = np.zeros(len(x))
+    angles: Floats = np.zeros(len(x))
     if convention.angle:
         angles = table.numbers(convention.angle, convention.angle_unit)
     if convention.angle_offset:
@@ -132,7 +132,7 @@ def _semi_axes(table: Table, convention: Convention, lengths: Lengths) -> Floats
     names = " and ".join(dict.fromkeys(table.column(name).title for name in convention.axes))
     hint = " ImageJ writes 0 if its pixels are not square." * (convention.axes[0] == "major")
     table.refuse(
-        (axes <= 0).any(axis=1), f"{names} must be above zero. Mend or remove the row.{hint}"
+        axes.min(axis=1) <= 0, f"{names} must be above zero. Mend or remove the row.{hint}"
     )
     unit = table.unit_of(convention.axes[0], lengths)
     logger.info("%s: read as %d %s, in %s.", table.file, len(axes), convention.description, unit)

@@ -97,7 +97,7 @@ class Table:
             return self
         # The apostrophe is what keeps a name from being a formula in a spreadsheet.
         owners = [text.lstrip("'").casefold() for text in self.texts("family")]
-        wanted = family.lstrip("'").casefold()
+        wanted = family.strip().lstrip("'").casefold()
         rows = tuple(row for row, owner in zip(self.rows, owners, strict=True) if owner == wanted)
         self.refuse(np.array(owners) == "", "family is empty. Name it, or remove the column.")
         if not rows:

@@ -15,6 +15,7 @@ from studies.case.errors import CaseError, located, suggestion
 from studies.case.generation import check_cell, generate, packing_method, radius_scales
 from studies.case.inclusions import Inclusions
 from studies.case.model import Case, load_case, make_case
+from studies.case.saving import cell_record, save_cell
 from studies.case.shapes import make_shape
 from studies.case.sizes import Sample
 from studies.case.source import read_keys
@@ -25,6 +26,7 @@ __all__ = [
     "CaseError",
     "Inclusions",
     "Sample",
+    "cell_record",
     "check_cell",
     "generate",
     "load_case",
@@ -35,5 +37,6 @@ __all__ = [
     "packing_method",
     "radius_scales",
     "read_keys",
+    "save_cell",
     "suggestion",
 ]

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -50,14 +49,13 @@ def generate(case: Case, seed: int | None = None) -> Cell:
     with located(case.source.name):
         try:
             method = packing_method(case)
-            cell = pack(size, families, seed=settings.seed, min_gap=settings.min_gap, method=method)
+            return pack(size, families, seed=settings.seed, min_gap=settings.min_gap, method=method)
         except OverlapError as error:
             if any(
                 isinstance(keys.get("particles"), str) for keys in case.source.keys["inclusions"]
             ):
                 error.args = (f"{error}{_MICROGRAPH}",)
             raise
-        return _with_circles_turned(case, cell)
 
 
 def check_cell(case: Case) -> None:
@@ -123,7 +121,7 @@ def _sized(case: Case) -> tuple[tuple[float, float], list[Family | Particles], t
     """The cell's size, the families at their final radii, and the factors on the given radii."""
     area, families = _determined(case)
     drawn = [
-        draw(family.sizes, family.count, _random(case, index, "sizes"))
+        draw(family.sizes, family.count, _random(case, index))
         if family.sizes and family.count
         else (np.zeros(0), None)
         for index, family in enumerate(families)
@@ -166,17 +164,6 @@ def _longest_shape(family: Inclusions) -> Shape:
     return family.shape or Circle()
 
 
-def _with_circles_turned(case: Case, cell: Cell) -> Cell:
-    """Packing has no cause to turn a circle, but its tensor of conductivity turns with it."""
-    groups = list(cell.families)
-    for index, (family, group) in enumerate(zip(case.families, groups, strict=True)):
-        if family.orientation == "random" and not family.placed and not group.angles.any():
-            angles = _random(case, index, "angles").uniform(0, 180, len(group))
-            groups[index] = replace(group, angles=angles)
-    return cell if groups == list(cell.families) else Cell(cell.size, groups, cell.method)
-
-
-def _random(case: Case, family: int, purpose: str) -> np.random.Generator:
-    """A stream of its own, so that one family's draws do not change another's or the packing's."""
-    key = (family, *purpose.encode())
-    return np.random.default_rng(np.random.SeedSequence(case.packing.seed, spawn_key=key))
+def _random(case: Case, family: int) -> np.random.Generator:
+    """A stream of its own, so that one family's sizes change neither another's nor the packing."""
+    return np.random.default_rng(np.random.SeedSequence(case.packing.seed, spawn_key=(family,)))

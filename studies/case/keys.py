@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, InstanceOf, StrictBool, StrictStr
 
+from fem.basis import HIGHEST_ORDER
+from fem.solution import FINEST_TOLERANCE
 from microstructures import PACKING_METHODS, Shape
 from studies.case.values import (
     MOST_INCLUSIONS,
@@ -22,8 +24,6 @@ from studies.case.values import (
 )
 
 FORMAT_VERSION = 1
-FINEST_TOLERANCE = 1e-10
-HIGHEST_ORDER = 12
 WIDEST_SPAN = 20
 
 _LENGTH = "a length above zero, in cell.length_unit"

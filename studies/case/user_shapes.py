@@ -49,15 +49,18 @@ def load_shapes(path: str | Path) -> tuple[type[Shape], ...]:
     return shapes
 
 
+def shape_name(kind: type[Shape]) -> str:
+    """What a case file calls a shape: its class's name in snake case."""
+    return re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", kind.__name__).lower()
+
+
 def shapes_by_name(shapes: Iterable[type[Shape]]) -> dict[str, type[Shape]]:
-    """The built-in shapes and the user's, which go by their class names in snake case."""
+    """The built-in shapes and the user's."""
     named = dict(BUILT_IN_SHAPES)
     for kind in shapes:
         if not (inspect.isclass(kind) and issubclass(kind, Shape)):
             raise ShapeError(f"shapes holds {kind!r}: give classes derived from Shape.")
-        name = re.sub(
-            r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", kind.__name__
-        ).lower()
+        name = shape_name(kind)
         if named.setdefault(name, kind) is not kind:
             raise ShapeError(
                 f'There already is a shape "{name}". Rename the class {kind.__name__}.'

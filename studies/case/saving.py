@@ -1,0 +1,134 @@
+"""A generated cell as a table of its particles, or as a case file that places them by hand."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from microstructures import Cell, InputError, Outline, Particles, orientation_tensor
+from studies import files
+from studies.case.generation import radius_scales
+from studies.case.keys import FORMAT_VERSION
+from studies.case.model import Case
+from studies.case.shapes import keys_of
+from studies.case.source import plain
+from studies.case.user_shapes import shape_name
+
+_MATERIAL_KEYS = ("name", "conductivity", "interface_conductance", "coating")
+
+
+def save_cell(path: str | Path, case: Case, cell: Cell) -> list[Path]:
+    """Write the cell of a case without loss, and return the paths of all the files.
+
+    `cell.csv` is a table of the particles. `cell.toml` is a case file, with its tables beside it,
+    that solves to the same result. Versions and settings go to `cell.settings.json`.
+    """
+    path = Path(path)
+    check_destination(path, case)
+    is_case = path.suffix.lower() == ".toml"
+    table = _beside(path, "particles.csv") if is_case else path
+    # The text comes first and is written last, so that a failure leaves no case without tables.
+    text = tomli_w.dumps(_placed_keys(path, case, cell)) if is_case else ""
+    written = [table]
+    _write_particles(table, cell)
+    for index, particles in enumerate(cell.families):
+        if is_case and isinstance(particles.shape, Outline):
+            written.append(_outline_path(path, index))
+            files.write_csv(written[-1], ("x", "y"), particles.shape.points)
+    written.append(_beside(path, "settings.json"))
+    files.write_json(written[-1], cell_record(case, cell) | {"case": case.source.keys})
+    if is_case:
+        files.write_text(path, text)
+    return [path] * is_case + written
+
+
+def check_destination(path: Path, case: Case) -> None:
+    """Raise InputError if `save_cell` could not write here, or would replace the case's input."""
+    files.check_writable(path, (".csv", ".toml"))
+    targets = [path, _beside(path, "settings.json")]
+    if path.suffix.lower() == ".toml":
+        outlines = (_outline_path(path, index) for index in range(len(case.families)))
+        targets += [_beside(path, "particles.csv"), *outlines]
+    inputs = [case.source.name, *(file.name for file in case.source.files.values())]
+    for target in targets:
+        files.check_writable(target)
+        if target.exists() and any(Path(n).is_file() and target.samefile(n) for n in inputs):
+            raise InputError(f"{target} is an input of this case. Write to another name.")
+
+
+def cell_record(case: Case, cell: Cell) -> dict[str, Any]:
+    """What to keep beside a result: the cell's statistics, and how it was made."""
+    families = zip(case.families, cell.families, radius_scales(case), strict=True)
+    return {
+        "volume_fraction": cell.volume_fraction,
+        "count": cell.count,
+        "size": cell.size,
+        "length_unit": case.length_unit,
+        "families": [
+            {
+                "name": family.label,
+                "count": len(particles),
+                "volume_fraction": particles.areas.sum() / cell.area,
+                "radius_scale": scale,
+            }
+            for family, particles, scale in families
+        ],
+        "packing": case.packing.model_dump() | {"method": cell.method},
+        "smallest_gap": cell.smallest_gap if cell.count else None,
+        "orientation_tensor": orientation_tensor(cell),
+        "format_version": FORMAT_VERSION,
+        "versions": files.versions(),
+    }
+
+
+def _beside(path: Path, ending: str) -> Path:
+    return path.with_name(f"{path.stem}.{ending}")
+
+
+def _outline_path(path: Path, index: int) -> Path:
+    return _beside(path, f"outline{index + 1}.csv")
+
+
+def _write_particles(path: Path, cell: Cell) -> None:
+    """Ellipses have a and b, other shapes a scale, and each row its family if there are several."""
+    kinds = {particles.are_ellipses for particles in cell.families}
+    columns = ["x", "y", *["a", "b"] * (True in kinds), "angle", *["scale"] * (False in kinds)]
+    columns += ["family"] * (len(cell.families) > 1)
+    files.write_csv(path, columns, ([row.get(name) for name in columns] for row in _rows(cell)))
+
+
+def _rows(cell: Cell) -> Iterator[dict[str, float | str]]:
+    for number, group in enumerate(cell.families, start=1):
+        for (x, y), (a, b), angle in zip(group.centres, group.scales, group.angles, strict=True):
+            size = {"a": a, "b": b} if group.are_ellipses else {"scale": a}
+            yield {"x": x, "y": y, "angle": angle, "family": group.name or str(number), **size}
+
+
+def _placed_keys(path: Path, case: Case, cell: Cell) -> dict[str, Any]:
+    given = plain(case.source.keys)
+    families = [
+        {key: keys[key] for key in _MATERIAL_KEYS if key in keys} | _placing(path, index, particles)
+        for index, (keys, particles) in enumerate(
+            zip(given["inclusions"], cell.families, strict=True)
+        )
+    ]
+    return {
+        "format_version": FORMAT_VERSION,
+        "cell": {"size": cell.size.tolist(), "length_unit": case.length_unit},
+        "matrix": given["matrix"],
+        "inclusions": families,
+        "solver": case.solver.model_dump(exclude_none=True),
+    }
+
+
+def _placing(path: Path, index: int, particles: Particles) -> dict[str, Any]:
+    table, shape = _beside(path, "particles.csv").name, particles.shape
+    if not len(particles):
+        return {"volume_fraction": 0}
+    if particles.are_ellipses:
+        return {"particles": table}
+    if isinstance(shape, Outline):
+        outline = _outline_path(path, index).name
+        return {"outline": outline, "smooth": shape.smooth, "positions": table}
+    return {"shape": shape_name(type(shape)), **plain(keys_of(shape)), "positions": table}

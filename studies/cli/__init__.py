@@ -1,0 +1,23 @@
+"""The command `kapitza`.
+
+app             the list of commands
+options         the arguments that commands share
+console         standard output and standard error
+failures        from an exception to a message and an exit status
+solve, cells, example, ...     the commands, which do nothing that Python users cannot
+"""
+
+import sys
+from collections.abc import Sequence
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status: 0 done, 1 could not finish, 2 bad input."""
+    try:
+        # Loading takes a second, and Ctrl-C may come within it.
+        from studies.cli.app import run
+
+        return run(sys.argv[1:] if argv is None else argv)
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 1

@@ -1,0 +1,66 @@
+"""kapitza generate and kapitza mesh"""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import studies
+from studies import files
+from studies.case import located
+from studies.case.saving import check_destination
+from studies.cli.options import MESH_SUFFIXES, PICTURE_SUFFIXES, CaseFile, ShapeFiles, read_case
+from studies.solving import materials
+from studies.summary import describe
+
+logger = logging.getLogger(__name__)
+
+
+def generate(
+    case_file: CaseFile,
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="A table (.csv), or a case with tables (.toml)."
+        ),
+    ],
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the cell: .png, .pdf or .svg.")
+    ] = None,
+    shapes: ShapeFiles = None,
+) -> None:
+    """The particles, as a table that reads back without loss."""
+    case = read_case(case_file, shapes)
+    check_destination(output, case)
+    if plot:
+        files.check_writable(plot, PICTURE_SUFFIXES)
+
+    cell = studies.generate(case)
+    written = studies.save_cell(output, case, cell)
+    print(describe(cell, case.length_unit))
+    logger.info("Wrote %s.", ", ".join(map(str, written)))
+    if plot:
+        from studies.plots.cell import plot_cell
+        from studies.plots.style import save
+
+        save(plot_cell(cell, case.length_unit), plot)
+
+
+def mesh(
+    case_file: CaseFile,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The mesh: .msh, .vtu or .inp.")
+    ],
+    shapes: ShapeFiles = None,
+) -> None:
+    """The periodic mesh, with its interface elements."""
+    from studies.export import write_mesh
+
+    case = read_case(case_file, shapes)
+    files.check_writable(output, MESH_SUFFIXES)
+    cell = studies.generate(case)
+    with located(case.source.name):
+        write_mesh(output, cell, materials(case), case.length_unit)
+    print(describe(cell, case.length_unit))
+    logger.info("Wrote %s.", output)

@@ -1,0 +1,37 @@
+"""kapitza example"""
+
+from importlib import resources
+from typing import Annotated
+
+import typer
+
+from studies.case import CaseError, suggestion
+
+
+def example(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="The example to print.")
+    ] = None,
+) -> None:
+    """List the bundled case files, or print one to start from."""
+    examples = _examples()
+    if name is None:
+        width = max(map(len, examples))
+        for key, text in examples.items():
+            first_line = text.partition("\n")[0]
+            about = first_line.strip('#" ') if first_line[0] in '#"' else ""
+            print(f"{key:{width}}  {about}".rstrip())
+    elif (key := name.removesuffix(".toml")) in examples:
+        print(examples[key], end="")
+    else:
+        raise CaseError(f"There is no example {name}. {suggestion(name, examples)}")
+
+
+def _examples() -> dict[str, str]:
+    """The text of each. A case goes by its stem, and a table or a shape by its whole name."""
+    found = sorted((resources.files("studies") / "examples").iterdir(), key=lambda file: file.name)
+    return {
+        file.name.removesuffix(".toml"): file.read_text(encoding="utf-8")
+        for file in found
+        if file.name.endswith((".toml", ".csv", ".py"))
+    }
