@@ -6,7 +6,8 @@ Start at `problems`, which states the two variational problems. One solve runs
 
 and is gathered in `discrete`. `refinement` repeats it until the bounds are close, and `solution`
 hands the result, with its `fields` and `averages`, to the user. `lone_inclusion` applies it to
-one particle. `cholesky`, `threads` and `capacity` deal with the machine.
+one particle, and `reduced`, with `projection`, to many materials at once. `cholesky`, `threads`
+and `capacity` deal with the machine.
 """
 
 from fem.averages import PhaseAverages
@@ -14,6 +15,7 @@ from fem.bounds import Bounds
 from fem.fields import Fields
 from fem.lone_inclusion import concentration
 from fem.materials import Material
+from fem.reduced import homogenize_many
 from fem.solution import Solution, ToleranceError, homogenize
 
 __all__ = [
@@ -25,4 +27,5 @@ __all__ = [
     "ToleranceError",
     "concentration",
     "homogenize",
+    "homogenize_many",
 ]

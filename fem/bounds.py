@@ -37,11 +37,10 @@ class Bounds:
     @classmethod
     def from_energies(cls, temperature: Floats, stream: Floats) -> "Bounds":
         """From upper bounds on both mean energies, for mean gradients along x and y."""
-        lower = ROTATION @ np.linalg.inv(stream) @ ROTATION.T
-        bounds = cls((lower + lower.T) / 2, (temperature + temperature.T) / 2)
-        if not np.isfinite([lower, temperature]).all() or bounds._gaps().min() < 0:
+        if not (gaps(temperature, stream) >= 0).all():
             raise ArithmeticError("The bounds have crossed, so rounding has spoilt them.")
-        return bounds
+        lower = ROTATION @ np.linalg.inv(stream) @ ROTATION.T
+        return cls((lower + lower.T) / 2, (temperature + temperature.T) / 2)
 
     @property
     def conductivity(self) -> Floats:
@@ -51,10 +50,13 @@ class Bounds:
     @property
     def gap(self) -> float:
         """The largest n·(upper − lower) n / n·upper n."""
-        return float(self._gaps().max())
+        return float(eigh(self.upper - self.lower, self.upper, eigvals_only=True).max())
 
-    def _gaps(self) -> Floats:
-        return eigh(self.upper - self.lower, self.upper, eigvals_only=True)
+
+def gaps(temperature: Floats, stream: Floats) -> Floats:
+    """The least and greatest relative gap (..., 2) between the bounds from these mean energies."""
+    root = ROTATION.T @ np.linalg.cholesky(temperature)
+    return 1 - 1 / np.linalg.eigvalsh(root.mT @ stream @ root)
 
 
 @dataclass(frozen=True, eq=False)

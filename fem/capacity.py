@@ -17,7 +17,7 @@ def check_capacity(elements: int, order: int) -> None:
     size = f"{elements:,} elements of order {order}"
     if needed > available:
         raise MemoryError(
-            f"{size} need about {needed / 1e9:.1f} GB of memory, and {available / 1e9:.1f} GB are free"
+            f"{size} need about {needed / 1e9:.1f} GB of memory, with {available / 1e9:.1f} free"
         )
     if not load_backend() and elements * 7.5 * order**2 > _SUPERLU_NONZEROS:
         raise MemoryError(f"{size} are too many for SciPy's solver (install the extra 'fast')")

@@ -8,6 +8,7 @@ import numpy as np
 from fem.basis import edge_basis, triangle_basis
 from fem.bounds import ROTATION
 from fem.discrete import Discrete
+from fem.materials import Medium
 from microstructures.arrays import Flags, Floats
 from microstructures.meshing import bezier
 
@@ -34,7 +35,7 @@ def sample(discrete: Discrete, gradient: Floats, degree: int) -> Fields:
     u = discrete.fields[0] @ gradient[:, None]
     psi = discrete.fields[1] @ (ROTATION.T @ discrete.bounds.conductivity @ gradient[:, None])
     basis = partial(triangle_basis, elements.order)
-    cut_off = _cut_off(discrete)[mesh.regions]
+    cut_off = _cut_off(discrete.medium)[mesh.regions]
 
     temperature = elements.complete(heat.system.bulk.coefficients(u))[..., 0] @ basis(lattice).T
     temperature[cut_off] = np.nan
@@ -59,10 +60,7 @@ def sample(discrete: Discrete, gradient: Floats, degree: int) -> Fields:
     )
 
 
-def _cut_off(discrete: Discrete) -> Flags:
+def _cut_off(medium: Medium) -> Flags:
     """The regions that are void or insulated, or lie within such a one."""
-    mesh, medium = discrete.elements.mesh, discrete.medium
     cut_off = (medium.conductivity == 0) | (medium.conductance == 0)
-    inner, outer = mesh.regions[mesh.boundaries.T // 3]
-    cut_off[inner] |= cut_off[outer]
-    return cut_off
+    return cut_off | cut_off[medium.surrounding]

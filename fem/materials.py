@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from microstructures import Cell, InputError
-from microstructures.arrays import Flags, Floats, turned
+from microstructures.arrays import Flags, Floats, Integers, turned
 
 _MOST_ANISOTROPY = 1e8
 
@@ -27,7 +27,7 @@ class Material:
     coating: ArrayLike | None = None
 
     def __post_init__(self) -> None:
-        _split(self.conductivity, "conductivity")
+        _split(self.conductivity)
         if self.coating is not None:
             _split(self.coating, "coating's conductivity")
         if not self.conductance >= 0:
@@ -45,16 +45,16 @@ class Medium:
     conductivity: Floats  # (regions,) m
     stretch: Floats  # (regions, 2, 2) W
     conductance: Floats  # (regions,) at the region's outer boundary
+    surrounding: Integers  # (regions,) the region outside
+    layer: Integers  # (regions,) equal for regions of one material
 
     @classmethod
     def of_regions(cls, materials: Sequence[Material]) -> "Medium":
-        """One material for each region."""
-        mean, stretch = zip(
-            *(_split(m.conductivity, "conductivity") for m in materials), strict=True
-        )
-        return cls(
-            np.array(mean), np.array(stretch), np.array([m.conductance for m in materials], float)
-        )
+        """One material for each region, all of them directly in the matrix."""
+        mean, stretch = zip(*(_split(m.conductivity) for m in materials), strict=True)
+        conductance = np.array([m.conductance for m in materials], float)
+        regions = np.arange(len(materials))
+        return cls(np.array(mean), np.array(stretch), conductance, 0 * regions, regions)
 
     @classmethod
     def of_cell(
@@ -77,7 +77,8 @@ class Medium:
         layer = np.r_[0, 1 + 2 * curves.family + (curves.surrounding > 0)]
         angles = np.r_[0, curves.angles]
         stretch = turned(table.stretch[layer], angles[:, None])  # W Rᵀ
-        return cls(table.conductivity[layer], stretch, table.conductance[layer])
+        surrounding = np.r_[0, curves.surrounding]
+        return cls(table.conductivity[layer], stretch, table.conductance[layer], surrounding, layer)
 
     @property
     def loose(self) -> Flags:
@@ -103,7 +104,7 @@ def one_per_family(cell: Cell, materials: Material | Sequence[Material]) -> Sequ
     return materials
 
 
-def _split(conductivity: ArrayLike, name: str) -> tuple[float, Floats]:
+def _split(conductivity: ArrayLike, name: str = "conductivity") -> tuple[float, Floats]:
     """The m and W of a number or a tensor."""
     tensor = np.asarray(conductivity, float)
     if tensor.ndim == 0 and tensor >= 0:
@@ -115,6 +116,6 @@ def _split(conductivity: ArrayLike, name: str) -> tuple[float, Floats]:
             mean = np.sqrt(values).prod()
             return float(mean), axes * np.sqrt(mean / values) @ axes.T
     raise InputError(
-        f"The {name} is {tensor.tolist()}: give a number from 0 to inf, or a symmetric 2 × 2 tensor "
-        f"whose principal values are positive and within a factor of {_MOST_ANISOTROPY:g}."
+        f"The {name} is {tensor.tolist()}: give a number from 0 to inf, or a symmetric "
+        f"tensor whose principal values are positive and within a factor of {_MOST_ANISOTROPY:g}."
     )

@@ -23,7 +23,6 @@ from fem.materials import Medium
 from fem.numbering import number
 from fem.system import System, Term
 from microstructures.arrays import Flags, Floats, Integers, norm
-from microstructures.meshing.bisection import side_lengths
 from microstructures.meshing.interface_elements import insert_interface_elements
 from microstructures.meshing.mesh import Mesh
 
@@ -42,16 +41,10 @@ class Weights:
     loose: Flags  # the field may jump at the region's outer boundary
 
 
-def weights(mesh: Mesh, medium: Medium) -> tuple[Weights, Weights]:
+def weights(medium: Medium, size: Floats) -> tuple[Weights, Weights]:
     """The coefficients of the temperature problem and of the stream problem."""
-    inner, outer = mesh.regions[mesh.boundaries.T // 3]
     chi, k = medium.conductivity, medium.conductance
-    around = chi.copy()
-    around[inner] = chi[outer]
-    lengths = side_lengths(mesh).ravel()[mesh.boundaries[:, 0]]
-    contact = np.full(len(k), np.inf)  # the conductance of the whole interface
-    contact[inner] = k[inner] * np.bincount(inner, lengths)[inner]
-
+    around, contact = chi[medium.surrounding], k * size.max()
     isothermal = chi / _RIGID >= np.minimum(around, contact)
     loose = contact / _RIGID < around
     adiabatic = np.minimum(chi, contact) <= around / _RIGID
@@ -84,7 +77,7 @@ def problems(elements: Elements, medium: Medium) -> tuple[Problem, Problem]:
     """The temperature problem and the stream problem."""
     mesh = elements.mesh
     sides = mesh.boundaries[medium.loose[mesh.regions[mesh.boundaries[:, 0] // 3]]]
-    temperature, stream = weights(mesh, medium)
+    temperature, stream = weights(medium, mesh.size)
     return _problem(elements, temperature, sides, True), _problem(elements, stream, sides, False)
 
 

@@ -1,6 +1,8 @@
 """Raising the order and cutting elements, until the bounds are close enough."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +10,8 @@ import numpy as np
 from fem.basis import HIGHEST_ORDER
 from fem.bounds import Errors
 from fem.capacity import check_capacity
-from fem.discrete import Discrete, solve_mesh
+from fem.discrete import Discrete, solve_elements, solve_mesh
+from fem.elements import Elements
 from fem.materials import Medium
 from microstructures import Cell, mesh_cell
 from microstructures.arrays import Flags, Floats
@@ -39,12 +42,21 @@ class Refinement:
     order: int | None = None
     mesh_size: float | None = None
 
-    def first(self, medium: Medium) -> Discrete:
-        order = self.order or int(np.clip(np.ceil(-np.log10(self.tolerance) - 1.01), 2, 8))
-        return self._solve(self._mesh(self.tolerance / 1000), medium, order, None)
+    @property
+    def fixed(self) -> bool:
+        return self.order is not None and self.mesh_size is not None
 
-    def converge(self, discrete: Discrete) -> Discrete:
-        """Refine from this solve on, until the gap is within the tolerance."""
+    def solve(self, medium: Medium, elements: Elements | None = None) -> Discrete:
+        """A solve within the tolerance. It starts from the `elements` of another, if given."""
+        if elements is None:
+            order = self.order or int(np.clip(np.ceil(-np.log10(self.tolerance) - 1.01), 2, 8))
+            discrete = _solve(self._mesh(self.tolerance / 1000), medium, order, None)
+        else:
+            with _stuck_at(None):
+                discrete = solve_elements(elements, medium)
+        return discrete if self.fixed else self._converge(discrete)
+
+    def _converge(self, discrete: Discrete) -> Discrete:
         best, accuracy = discrete, self.tolerance / 1000
         for _ in range(_MOST_SOLVES):
             mesh, order, errors = discrete.elements.mesh, discrete.elements.order, discrete.errors
@@ -66,23 +78,12 @@ class Refinement:
             else:
                 room = max(goal - errors.geometry - errors.rounding, goal / 10)
                 mesh, order = self._improve(mesh, order, errors, room, best)
-            discrete = self._solve(mesh, discrete.medium, order, best)
+            discrete = _solve(mesh, discrete.medium, order, best)
             best = min(best, discrete, key=lambda solve: solve.bounds.gap)
         raise StuckError(f"{_MOST_SOLVES} refinements were not enough", best)
 
     def _mesh(self, accuracy: float) -> Mesh:
         return mesh_cell(self.cell, self.mesh_size, accuracy)
-
-    def _solve(self, mesh: Mesh, medium: Medium, order: int, best: Discrete | None) -> Discrete:
-        try:
-            check_capacity(len(mesh), order)
-            discrete = solve_mesh(mesh, medium, order)
-        except MemoryError as error:
-            raise StuckError(str(error) or "the memory ran out", best) from error
-        except (ArithmeticError, np.linalg.LinAlgError) as error:
-            raise StuckError("rounding errors are too large in this cell", best) from error
-        _log.debug("%d elements of order %d: gap %.2g", len(mesh), order, discrete.bounds.gap)
-        return discrete
 
     def _improve(
         self, mesh: Mesh, order: int, errors: Errors, room: float, best: Discrete
@@ -122,6 +123,24 @@ class Refinement:
             at_tip = np.isin(mesh.triangles, np.flatnonzero(halvings >= level))
             mesh = bisect(mesh, at_tip | np.roll(at_tip, -1, axis=1))
         return mesh, order
+
+
+def _solve(mesh: Mesh, medium: Medium, order: int, best: Discrete | None) -> Discrete:
+    with _stuck_at(best):
+        check_capacity(len(mesh), order)
+        discrete = solve_mesh(mesh, medium, order)
+    _log.debug("%d elements of order %d: gap %.2g", len(mesh), order, discrete.bounds.gap)
+    return discrete
+
+
+@contextmanager
+def _stuck_at(best: Discrete | None) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError as error:
+        raise StuckError(str(error) or "the memory ran out", best) from error
+    except (ArithmeticError, np.linalg.LinAlgError) as error:
+        raise StuckError("rounding errors are too large in this cell", best) from error
 
 
 def _worst(error: Floats, room: float) -> Flags:

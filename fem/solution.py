@@ -65,16 +65,6 @@ class ToleranceError(RuntimeError):
         super().__init__(message)
         self.solution = solution
 
-    @classmethod
-    def _from(cls, stuck: StuckError, refinement: Refinement) -> "ToleranceError":
-        failure = f"The tolerance {refinement.tolerance:.3g} is out of reach: {stuck}."
-        if stuck.best is None:
-            return cls(f"{failure} Ask for a larger tolerance, or use a smaller cell.")
-        best = _solution(refinement.cell, stuck.best)
-        return cls(
-            f"{failure} The gap reached is {best.gap:.2g}; ask for a larger tolerance.", best
-        )
-
 
 def homogenize(
     cell: Cell,
@@ -106,12 +96,19 @@ def homogenize(
 def converged(refinement: Refinement, medium: Medium) -> Solution:
     try:
         with own_threads():
-            discrete = refinement.first(medium)
-            if refinement.order is None or refinement.mesh_size is None:
-                discrete = refinement.converge(discrete)
+            discrete = refinement.solve(medium)
     except StuckError as stuck:
-        raise ToleranceError._from(stuck, refinement) from None
+        raise out_of_reach(stuck, refinement) from None
     return _solution(refinement.cell, discrete)
+
+
+def out_of_reach(stuck: StuckError, refinement: Refinement) -> ToleranceError:
+    failure = f"The tolerance {refinement.tolerance:.3g} is out of reach: {stuck}."
+    if stuck.best is None:
+        return ToleranceError(f"{failure} Ask for a larger tolerance, or use a smaller cell.")
+    best = _solution(refinement.cell, stuck.best)
+    advice = f"The gap reached is {best.gap:.2g}; ask for a larger tolerance."
+    return ToleranceError(f"{failure} {advice}", best)
 
 
 def check_settings(tolerance: float, order: int | None = None) -> None:

@@ -24,7 +24,7 @@ class Field:
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """Pieces with the energy weight × c·matrix c, in local coefficients c that start with vertices."""
+    """Pieces of energy weight × c·matrix c. The local coefficients c start with the vertices'."""
 
     unknowns: Integers  # (pieces, coefficients)
     signs: Floats  # (pieces, coefficients)
@@ -39,7 +39,7 @@ class Term:
         return local
 
     def variations(self, field: Field, part: slice = slice(None)) -> Floats:
-        """The coefficients less each piece's level, which has no energy but would cause rounding."""
+        """The coefficients less each piece's level, which adds no energy, only rounding."""
         local = self.coefficients(field, part)
         local[:, : self.offsets.shape[1]] -= local[:, :1].copy()
         return local
