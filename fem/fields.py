@@ -8,8 +8,7 @@ import numpy as np
 from fem.basis import edge_basis, triangle_basis
 from fem.bounds import ROTATION
 from fem.discrete import Discrete
-from fem.materials import Medium
-from microstructures.arrays import Flags, Floats
+from microstructures.arrays import Floats
 from microstructures.meshing import bezier
 
 
@@ -35,7 +34,7 @@ def sample(discrete: Discrete, gradient: Floats, degree: int) -> Fields:
     u = discrete.fields[0] @ gradient[:, None]
     psi = discrete.fields[1] @ (ROTATION.T @ discrete.bounds.conductivity @ gradient[:, None])
     basis = partial(triangle_basis, elements.order)
-    cut_off = _cut_off(discrete.medium)[mesh.regions]
+    cut_off = discrete.medium.cut_off[mesh.regions]
 
     temperature = elements.complete(heat.system.bulk.coefficients(u))[..., 0] @ basis(lattice).T
     temperature[cut_off] = np.nan
@@ -58,9 +57,3 @@ def sample(discrete: Discrete, gradient: Floats, degree: int) -> Fields:
         mesh.side_points(heat.sides[:, 0], s),
         jump,
     )
-
-
-def _cut_off(medium: Medium) -> Flags:
-    """The regions that are void or insulated, or lie within such a one."""
-    cut_off = (medium.conductivity == 0) | (medium.conductance == 0)
-    return cut_off | cut_off[medium.surrounding]

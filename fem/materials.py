@@ -86,6 +86,12 @@ class Medium:
         return np.isfinite(self.conductance)
 
     @property
+    def cut_off(self) -> Flags:
+        """Whether each region is void or insulated, or lies within one that is."""
+        own = (self.conductivity == 0) | (self.conductance == 0)
+        return own | own[self.surrounding]
+
+    @property
     def anisotropy(self) -> Floats:
         """About the square root of the ratio of principal conductivities; 1 if isotropic."""
         return (self.stretch**2).sum(axis=(1, 2)) - 1

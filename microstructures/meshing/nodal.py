@@ -57,7 +57,10 @@ def nodal_mesh(mesh: Mesh, order: int) -> NodalMesh:
         return np.stack([sides[:, 0], sides[:, 1, ::-1]], axis=1)
 
     facing = along(mesh.facing)
-    border = facing[(facing[:, 0, 0] != facing[:, 1, 0]) & (masters[facing[:, 0, 0]] == masters[facing[:, 1, 0]])]
+    border = facing[
+        (facing[:, 0, 0] != facing[:, 1, 0])
+        & (masters[facing[:, 0, 0]] == masters[facing[:, 1, 0]])
+    ]
     interface = along(mesh.interface_elements)
     points[interface[:, 1]] = points[interface[:, 0]]  # the same to the last bit
     return NodalMesh(order, points, triangles, masters, shifts, moves, interface, border)
@@ -77,11 +80,15 @@ def _identities(mesh: Mesh, order: int, shifts: Integers) -> tuple[Integers, Int
     forwards = (mesh.triangles < np.roll(mesh.triangles, -1, axis=1))[..., None]
     steps = np.arange(order - 1)
     on_edges = mesh.edges[..., None] * (order - 1) + np.where(forwards, steps, steps[::-1])
-    edge_shifts = np.repeat(np.where(forwards, shifts, np.roll(shifts, -1, axis=1)), order - 1, axis=1)
+    edge_shifts = np.repeat(
+        np.where(forwards, shifts, np.roll(shifts, -1, axis=1)), order - 1, axis=1
+    )
     shared = np.c_[mesh.triangles, len(mesh.vertices) + on_edges.reshape(len(mesh), -1)]
     bubbles = (order - 1) * (order - 2) // 2
     inside = shared.max() + 1 + np.arange(len(mesh) * bubbles).reshape(len(mesh), bubbles)
-    return np.c_[shared, inside], np.hstack([shifts, edge_shifts, np.zeros((*inside.shape, 2), int)])
+    return np.c_[shared, inside], np.hstack(
+        [shifts, edge_shifts, np.zeros((*inside.shape, 2), int)]
+    )
 
 
 def _node_exponents(order: int) -> Integers:

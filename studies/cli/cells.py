@@ -8,10 +8,8 @@ import typer
 
 import studies
 from studies import files
-from studies.case import located
 from studies.case.saving import check_destination
 from studies.cli.options import MESH_SUFFIXES, PICTURE_SUFFIXES, CaseFile, ShapeFiles, read_case
-from studies.solving import materials
 from studies.summary import describe
 
 logger = logging.getLogger(__name__)
@@ -60,7 +58,6 @@ def mesh(
     case = read_case(case_file, shapes)
     files.check_writable(output, MESH_SUFFIXES)
     cell = studies.generate(case)
-    with located(case.source.name):
-        write_mesh(output, cell, materials(case), case.length_unit)
+    write_mesh(output, case, cell)
     print(describe(cell, case.length_unit))
     logger.info("Wrote %s.", output)

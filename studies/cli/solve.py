@@ -60,7 +60,7 @@ def solve(
         from studies.plots.fields import plot_solution
         from studies.plots.style import save
 
-        save(plot_solution(result.solution, result.cell, case.length_unit), plot)
+        save(plot_solution(result.solution, case.length_unit), plot)
     if export:
         from studies.export import write_solution
 

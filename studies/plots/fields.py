@@ -43,15 +43,21 @@ def plot_solution(solution: Solution, unit: str = "") -> Figure:
     right.set_title("Heat flux over its mean")
     for axes in (left, right):
         draw_cell(axes, cell, unit, filled=False)
-        figure.colorbar(axes.collections[0], shrink=0.85, extend="max" if axes is right else "neither")
+        figure.colorbar(
+            axes.collections[0], shrink=0.85, extend="max" if axes is right else "neither"
+        )
     return figure
 
 
-def _shade(axes: Axes, points: Floats, values: Floats, degree: int, colours: str, top: float) -> None:
+def _shade(
+    axes: Axes, points: Floats, values: Floats, degree: int, colours: str, top: float
+) -> None:
     """Colour each element from its own values, so that jumps stay sharp."""
     known = np.isfinite(values).all(axis=1)
     points, values = points[known], values[known]
     small = Delaunay(bezier.lattice(degree) @ [[1, 0], [0.5, 0.75]]).simplices
     triangles = (small + values.shape[1] * np.arange(len(values))[:, None, None]).reshape(-1, 3)
     net = Triangulation(points[..., 0].ravel(), points[..., 1].ravel(), triangles)
-    axes.tripcolor(net, values.ravel(), shading="gouraud", cmap=colours, clim=(0, top), rasterized=True)
+    axes.tripcolor(
+        net, values.ravel(), shading="gouraud", cmap=colours, clim=(0, top), rasterized=True
+    )
