@@ -64,7 +64,7 @@ def solve(
     if export:
         from studies.export import write_solution
 
-        write_solution(export, result.solution, result.cell, case.length_unit)
+        write_solution(export, case, result.solution)
 
 
 def _print(result: Result, as_json: bool) -> None:
