@@ -8,7 +8,9 @@
 
     case/         case files: their keys, and the cell that they describe
     solving       a case's conductivity by finite elements
-    mean_field    Mori-Tanaka for the same particles
+    estimating    a case's conductivity by mean-field schemes
+    fitting       keys of a case from measurements, by `least_squares`
+    mean_field/   from a case or a cell to `mt`
     summary       a result as a table, with the digits that its bounds justify
     files         writing files safely
     cli/          the command `kapitza`
@@ -20,12 +22,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from studies.case import Case, CaseError, generate, load_case, load_shapes, make_case, save_cell
+    from studies.estimating import Estimates, estimate
+    from studies.fitting import Fit, fit
     from studies.solving import Result, solve
 
 __all__ = [
     "Case",
     "CaseError",
+    "Estimates",
+    "Fit",
     "Result",
+    "estimate",
+    "fit",
     "generate",
     "load_case",
     "load_shapes",
@@ -35,7 +43,7 @@ __all__ = [
 ]
 
 # These are imported on first use, so that the command handles Ctrl-C from its first moment.
-_HOMES = ("studies.case", "studies.solving")
+_HOMES = ("studies.case", "studies.solving", "studies.estimating", "studies.fitting")
 
 
 def __getattr__(name: str) -> Any:

@@ -1,0 +1,66 @@
+"""kapitza estimate and kapitza fit"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from studies import files
+from studies.case import CaseError
+from studies.cli.options import PICTURE_SUFFIXES, AsJson, CaseFile, ShapeFiles, read_case
+
+
+def estimate(
+    case_file: CaseFile,
+    as_json: AsJson = False,
+    exact: Annotated[
+        bool,
+        typer.Option("--exact", help="Add Mori-Tanaka with exact tensors for imperfect ellipses."),
+    ] = False,
+    shapes: ShapeFiles = None,
+) -> None:
+    """Mean-field schemes and bounds alone, in 2D or 3D."""
+    from studies.estimating import estimate
+
+    found = estimate(read_case(case_file, shapes), exact)
+    print(files.as_json(found.record()) if as_json else found)
+
+
+def fit(
+    case_file: CaseFile,
+    measurements: Annotated[
+        Path,
+        typer.Argument(
+            metavar="MEASUREMENTS", help="A row for each specimen: keys of the case, and measured."
+        ),
+    ],
+    more_free: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="KEY")] = None,
+    free: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY ...", help="The keys to fit, such as inclusions.interface_conductance."
+        ),
+    ] = None,
+    as_json: AsJson = False,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw the correlation plot: .png, .pdf or .svg."),
+    ] = None,
+    shapes: ShapeFiles = None,
+) -> None:
+    """Fit keys of a case to measured conductivities."""
+    from studies.fitting import fit
+
+    # An option takes one word, so the keys after the first arrive as arguments.
+    if more_free and not free:
+        raise CaseError(f"{more_free[0]} is one argument too many. Put --free before keys to fit.")
+    case = read_case(case_file, shapes)
+    if plot:
+        files.check_writable(plot, PICTURE_SUFFIXES)
+    found = fit(case, measurements, [*(free or []), *(more_free or [])])
+    print(files.as_json(found.record()) if as_json else found, flush=True)
+    if plot:
+        from studies.plots.fit import plot_fit
+        from studies.plots.style import save
+
+        save(plot_fit(found), plot)

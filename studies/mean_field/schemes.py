@@ -1,0 +1,109 @@
+"""The estimates that Mori-Tanaka is compared with, each only where it applies."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+import mt
+from microstructures.arrays import Floats
+from studies.mean_field.numerical import is_isotropic
+from studies.mean_field.population import Population
+
+# Implicit schemes evaluate every particle at every angle some hundred times.
+_MOST_EVALUATIONS = 20_000
+_ANGLES = {2: 60, 3: 30_000}
+
+
+class NotApplicableError(Exception):
+    """The message says why."""
+
+
+def mori_tanaka_printed(matrix: Floats, populations: Sequence[Population]) -> Floats:
+    """The paper's equivalent circles or spheres. Particles placed by hand count as random."""
+    _require(is_isotropic(matrix), "the matrix is anisotropic")
+    for population in populations:
+        _require(population.is_isotropic or population.inclusions.placed, "particles are aligned")
+        _require(not population.inclusions.coating, "the paper has no coatings")
+        _require(
+            population.has_closed_form or np.ndim(population.inclusions.conductivity) == 0,
+            "the paper has no tensor conductivity for these shapes",
+        )
+    families = [replace(population.family, orientation="random") for population in populations]
+    return mt.mori_tanaka_printed(matrix, families)
+
+
+def hasselman_johnson(matrix: Floats, populations: Sequence[Population]) -> Floats:
+    """One family at its median radius, and any pores in a first step."""
+    _require(is_isotropic(matrix), "the matrix is anisotropic")
+    _require(
+        all(
+            p.is_round and not p.inclusions.coating and np.ndim(p.inclusions.conductivity) == 0
+            for p in populations
+        ),
+        "it is for round, isotropic, uncoated particles",
+    )
+    *pores, solid = sorted(populations, key=lambda population: not _is_void(population))
+    _require(all(map(_is_void, pores)), "it is for one family, and pores")
+    conductivity = mt.hasselman_johnson(
+        matrix[0, 0],
+        solid.inclusions.conductivity,
+        solid.fractions.sum(),
+        conductance=solid.inclusions.conductance,
+        radius=_median_radius(solid),
+        porosity=sum(population.fractions.sum() for population in pores),
+        dimension=len(matrix),
+    )
+    return mt.isotropic(conductivity, len(matrix))
+
+
+def self_consistent(matrix: Floats, populations: Sequence[Population]) -> Floats:
+    return _implicit(mt.self_consistent, matrix, populations)
+
+
+def differential(matrix: Floats, populations: Sequence[Population]) -> Floats:
+    return _implicit(mt.differential, matrix, populations)
+
+
+def _implicit(
+    scheme: Callable[[Floats, list[mt.Family]], Floats],
+    matrix: Floats,
+    populations: Sequence[Population],
+) -> Floats:
+    """A scheme that places the particles in a medium which it has yet to find."""
+    _require(all(p.has_closed_form for p in populations), "these particles have no closed form")
+    isotropic = is_isotropic(matrix) and all(p.is_isotropic for p in populations)
+    angles = 1 if isotropic else _ANGLES[len(matrix)]
+    evaluations = sum(
+        len(p.fractions) * (angles if p.is_random and p.family.angle_matters else 1)
+        for p in populations
+    )
+    _require(evaluations <= _MOST_EVALUATIONS, "it would take minutes: call it from mt")
+    try:
+        tensor = scheme(matrix, [population.family for population in populations])
+    except ValueError as error:
+        raise NotApplicableError("it does not converge") from error
+    _require(np.isfinite(tensor).all(), "the perfect conductors percolate in it")
+    return tensor
+
+
+def _require(condition: object, otherwise: str) -> None:
+    if not condition:
+        raise NotApplicableError(otherwise)
+
+
+def _is_void(population: Population) -> bool:
+    return population.inclusions.conductivity == 0 or population.inclusions.conductance == 0
+
+
+def _median_radius(population: Population) -> float:
+    """The radius that half of the volume lies below."""
+    sizes = population.inclusions.sizes
+    if isinstance(sizes, mt.LogNormal):
+        return float(np.asarray(sizes.median))
+    if isinstance(sizes, mt.GradingCurve):
+        return float(np.exp(np.interp(0.5, np.asarray(sizes.passing), np.log(sizes.radii))))
+    if population.particles is None:
+        return sizes if isinstance(sizes, float) else 1.0
+    radii, volumes = population.particles.radii, population.fractions
+    return float(np.quantile(radii, 0.5, weights=volumes, method="inverted_cdf"))

@@ -1,0 +1,59 @@
+"""Estimates and bounds as a table, with only the components that tell something."""
+
+from collections.abc import Mapping
+from itertools import combinations
+
+import numpy as np
+
+from microstructures.arrays import Floats
+from studies.mean_field.bounds import broken_bounds
+from studies.summary import Summary
+
+NAMES = {
+    "mori_tanaka": "Mori-Tanaka",
+    "mori_tanaka_exact": "Mori-Tanaka with exact tensors",
+    "mori_tanaka_printed": "Mori-Tanaka as printed",
+    "hasselman_johnson": "Hasselman-Johnson",
+    "self_consistent": "Self-consistent",
+    "differential": "Differential",
+    "dilute": "Dilute",
+    "wiener_lower": "Wiener, lower",
+    "hashin_shtrikman_lower": "Hashin-Shtrikman, lower",
+    "hashin_shtrikman_upper": "Hashin-Shtrikman, upper",
+    "wiener_upper": "Wiener, upper",
+}
+
+
+def tabulate(
+    schemes: Mapping[str, Floats], bounds: Mapping[str, Floats], accuracy: float
+) -> Summary:
+    tensors = {**schemes, **bounds}
+    columns = _components(np.array(list(tensors.values())), accuracy)
+    digits = min(6, 1 - round(np.log10(accuracy)))
+    rows = []
+    for key, tensor in tensors.items():
+        # Off the diagonal, what is below the accuracy is rounding.
+        noise = accuracy * np.abs(tensor).max() * (1 - np.eye(len(tensor)))
+        shown = np.where(np.abs(tensor) > noise, tensor, 0.0)
+        outside = key in schemes and broken_bounds(tensor, bounds, accuracy)
+        numbers = [
+            f"{shown[index]:#.{digits}g}".rstrip(".") if shown[index] else "0"
+            for index in columns.values()
+        ]
+        rows.append((NAMES[key], *numbers, "outside the bounds" if outside else ""))
+    return Summary(("W/(m K)", *columns, ""), tuple(rows))
+
+
+def _components(tensors: Floats, accuracy: float) -> dict[str, tuple[int, int]]:
+    """The columns' headings, and where in a tensor each is."""
+    dimension = tensors.shape[-1]
+    scaled = tensors / np.abs(tensors).max(axis=(1, 2), keepdims=True).clip(min=1e-300)
+    if np.abs(scaled - scaled[:, :1, :1] * np.eye(dimension)).max() <= accuracy:
+        return {"conductivity": (0, 0)}
+    indices = [(i, i) for i in range(dimension)]
+    for i, j in combinations(range(dimension), 2):
+        if np.abs(scaled[:, i, j] - scaled[:, j, i]).max() > accuracy:
+            indices += [(i, j), (j, i)]
+        elif np.abs(scaled[:, i, j]).max() > accuracy:
+            indices += [(i, j)]
+    return {f"k_{'xyz'[i]}{'xyz'[j]}": (i, j) for i, j in indices}
