@@ -22,6 +22,8 @@ _log = logging.getLogger(__name__)
 _MOST_SOLVES = 40
 _AIM = 0.7  # of the tolerance
 _GAIN_PER_ORDER = 7  # about, where the field is smooth
+_HIGHEST_USEFUL = 10  # order, while the mesh is free to change
+_MOST_HALVINGS = 8  # at one vertex between two solves
 _SMALLEST_ELEMENT = 1e-12  # of the cell
 
 
@@ -49,8 +51,8 @@ class Refinement:
     def solve(self, medium: Medium, elements: Elements | None = None) -> Discrete:
         """A solve within the tolerance. It starts from the `elements` of another, if given."""
         if elements is None:
-            order = self.order or int(np.clip(np.ceil(-np.log10(self.tolerance) - 1.01), 2, 8))
-            discrete = _solve(self._mesh(self.tolerance / 1000), medium, order, None)
+            mesh = self._mesh(self.tolerance / 1000)
+            discrete = _solve(mesh, medium, self.order or self._first_order(mesh), None)
         else:
             with _stuck_at(None):
                 discrete = solve_elements(elements, medium)
@@ -82,6 +84,11 @@ class Refinement:
             best = min(best, discrete, key=lambda solve: solve.bounds.gap)
         raise StuckError(f"{_MOST_SOLVES} refinements were not enough", best)
 
+    def _first_order(self, mesh: Mesh) -> int:
+        """Each order gives about one digit, and a mesh with few elements a particle needs one more."""
+        coarse = len(mesh) < 40 * (self.cell.count + 1)
+        return int(np.clip(np.ceil(-np.log10(self.tolerance) - 0.3) + coarse, 3, 9))
+
     def _mesh(self, accuracy: float) -> Mesh:
         return mesh_cell(self.cell, self.mesh_size, accuracy)
 
@@ -95,34 +102,42 @@ class Refinement:
                 raise StuckError(f"mesh_size is fixed, and the order is already {order}", best)
             return mesh, order + 1
 
-        singular = errors.corners.max(axis=1) > 0.6 * errors.elements
-        error = errors.elements
+        singular = _singular_vertices(mesh, errors)
+        smooth, error = ~singular[mesh.triangles].any(axis=1), errors.elements
         # Where a large part of the mesh needs cutting, one more order costs less.
-        if (
-            may_raise
-            and order < HIGHEST_ORDER - 2
-            and _worst(error * ~singular, room).mean() > 0.15
-        ):
+        if may_raise and order < _HIGHEST_USEFUL and _worst(error * smooth, room).mean() > 0.15:
             order += 1
-            error = np.where(singular, error, error / _GAIN_PER_ORDER)
-        worst = _worst(error, room)
-        if not worst.any():
-            return mesh, order
-        lengths = side_lengths(mesh)
-        if lengths[error.argmax()].max() < _SMALLEST_ELEMENT * mesh.size.max():
+            error = np.where(smooth, error / _GAIN_PER_ORDER, error)
+        if side_lengths(mesh)[error.argmax()].max() < _SMALLEST_ELEMENT * mesh.size.max():
             raise StuckError("the field is too singular at a corner", best)
+        return _cut(mesh, error, singular, room), order
 
-        excess = error / error[worst].min()
-        longest = lengths == lengths.max(axis=1, keepdims=True)
-        halvings = np.zeros(len(mesh.vertices))
-        # At the sharpest corners, the error is proportional to the size of the elements there.
-        tips = mesh.triangles[np.arange(len(mesh)), errors.corners.argmax(axis=1)]
-        np.maximum.at(halvings, tips[worst & singular], np.log2(excess[worst & singular]) / 1.5)
-        mesh = bisect(mesh, worst[:, None] & (longest | (excess > 8)[:, None]))
-        for level in range(1, min(int(halvings.max()), 5) + 1):
-            at_tip = np.isin(mesh.triangles, np.flatnonzero(halvings >= level))
-            mesh = bisect(mesh, at_tip | np.roll(at_tip, -1, axis=1))
-        return mesh, order
+
+def _singular_vertices(mesh: Mesh, errors: Errors) -> Flags:
+    """The vertices that have most of their elements' error right beside them."""
+    beside = np.bincount(mesh.triangles.ravel(), errors.corners.ravel())
+    return beside > 0.6 * np.bincount(mesh.triangles.ravel(), np.repeat(errors.elements, 3))
+
+
+def _cut(mesh: Mesh, error: Floats, singular: Flags, room: float) -> Mesh:
+    """Halve or quarter the worst elements, and grade the mesh towards their singular vertices."""
+    worst = _worst(error, room)
+    if not worst.any():
+        return mesh
+    excess = worst * error * worst.sum() / (room / 2)
+    at_vertices = np.zeros(len(mesh.vertices))
+    np.maximum.at(at_vertices, mesh.triangles, excess[:, None])
+    # At a right-angled corner the error falls with the power 4/3 of the size, or faster.
+    halvings = singular * np.log2(np.maximum(at_vertices, 1)) * 3 / 4
+
+    lengths = side_lengths(mesh)
+    longest = lengths == lengths.max(axis=1, keepdims=True)
+    quartered = (excess > 8) | singular[mesh.triangles].any(axis=1)
+    mesh = bisect(mesh, worst[:, None] & (longest | quartered[:, None]))
+    for level in range(1, int(np.ceil(min(halvings.max(), _MOST_HALVINGS)))):
+        at_tip = np.isin(mesh.triangles, np.flatnonzero(halvings > level))
+        mesh = bisect(mesh, at_tip | np.roll(at_tip, -1, axis=1))
+    return mesh
 
 
 def _solve(mesh: Mesh, medium: Medium, order: int, best: Discrete | None) -> Discrete:

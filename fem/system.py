@@ -61,19 +61,16 @@ class Term:
             [np.bincount(rows, f.ravel(), len(field.values)) for f in local.transpose(2, 0, 1)]
         )
 
-    def lower_triangle(self, count: int) -> csc_array:
-        i, j = np.tril_indices(self.unknowns.shape[1])
-        used = self.weights > 0
-        unknowns, signs = self.unknowns[used], self.signs[used]
-        values = (
-            self.matrices[used][:, i, j] * (signs[:, i] * signs[:, j]) * self.weights[used, None]
-        )
-        rows, columns = unknowns[:, i], unknowns[:, j]
+    def lower_triangle(self) -> tuple[Floats, Integers, Integers]:
+        """The entries that the pieces add to the lower triangle, with their rows and columns."""
+        size = self.unknowns.shape[1]
+        i, j = np.tril_indices(size)
+        values = self.matrices.reshape(-1, size * size).take(i * size + j, axis=1)
+        values *= self.signs.take(i, axis=1) * self.signs.take(j, axis=1)
+        values *= self.weights[:, None]
+        rows, columns = self.unknowns.take(i, axis=1), self.unknowns.take(j, axis=1)
         values[(rows == columns) & (i != j)] *= 2  # two vertices that share an unknown
-        places = np.maximum(rows, columns).ravel(), np.minimum(rows, columns).ravel()
-        return coo_array((values.ravel(), places), shape=(count + 1, count + 1)).tocsc()[
-            :count, :count
-        ]
+        return values.ravel(), np.maximum(rows, columns).ravel(), np.minimum(rows, columns).ravel()
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +84,7 @@ class System:
 
     def solve(self) -> Field:
         """The fields of least energy for mean gradients along x and along y."""
-        solver = factorize(
-            self.bulk.lower_triangle(self.count) + self.interface.lower_triangle(self.count)
-        )
+        solver = factorize(self._lower_triangle())
         field = Field(np.zeros((self.count + 1, 2)), np.eye(2))
         # At high contrast the factors lose digits, and repeating the step wins them back.
         weights = np.concatenate(
@@ -100,3 +95,10 @@ class System:
             forces = self.bulk.forces(field) + self.interface.forces(field)
             field.values[:-1] -= solver(forces[:-1])
         return field
+
+    def _lower_triangle(self) -> csc_array:
+        parts = self.bulk.lower_triangle(), self.interface.lower_triangle()
+        values, rows, columns = map(np.concatenate, zip(*parts, strict=True))
+        del parts
+        matrix = coo_array((values, (rows, columns)), shape=(self.count + 1, self.count + 1))
+        return matrix.tocsc()[:-1, :-1]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from microstructures.arcs import interpolation
+from microstructures.arcs import NODES, interpolation
 from microstructures.arrays import Floats, Integers
 from microstructures.errors import MeshError
 from microstructures.meshing import bezier
@@ -87,12 +87,15 @@ class Mesh:
 
     def _along(self, sides: Integers) -> Floats:
         """The points of each side at an arc's nodes, measured from its start."""
-        points = bezier.on_edges()[sides % 3] @ self.controls(sides // 3).transpose(0, 2, 1)
+        points = np.empty((len(sides), len(NODES), 2))
+        for edge, basis in enumerate(bezier.on_edges()):
+            own = sides % 3 == edge
+            points[own] = np.tensordot(self.controls(sides[own] // 3), basis, (2, 1)).mT
         return points - points[:, :1]
 
 
 def controls(corners: Floats, bends: Floats) -> Floats:
-    return (corners - corners[:, :1]).transpose(0, 2, 1) @ bezier.CONTROL_WEIGHTS.T + bends
+    return np.tensordot(corners - corners[:, :1], bezier.CONTROL_WEIGHTS, (1, 1)) + bends
 
 
 def next_side(sides: Integers) -> Integers:

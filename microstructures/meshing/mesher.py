@@ -20,7 +20,8 @@ from microstructures.meshing.gmsh_session import Triangulator, triangulator
 from microstructures.meshing.mesh import Mesh
 from microstructures.neighbours import close_pairs
 
-_GRADING = 1.5  # largest circumradius, over the smallest spacing at the triangle's vertices
+_GRADING = 2.2  # largest circumradius, over the smallest spacing at the triangle's vertices
+_WORST_GRADING = 3.5  # above which that alone is worth another round
 _EVENNESS = 0.2  # least Jacobian determinant in an element, over the greatest
 _CLEARANCE = 0.55  # of a free point from the middle of a chord, in chord lengths
 _ROUNDS = 100
@@ -68,7 +69,8 @@ def _refine(join: Triangulator, cell: Cell, arcs: Arcs, longest: float) -> Mesh:
         smallest = np.r_[at_nodes, spacing][net.triangles].min(axis=1)
         large = net.radii > np.minimum(_GRADING * smallest, longest / 2)
         crushed = bezier.sampled_evenness(curved.controls) < _EVENNESS
-        if not (curved.missing.any() or large.any() or crushed.any()):
+        too_large = net.radii > np.minimum(_WORST_GRADING * smallest, longest / 2)
+        if not (curved.missing.any() or too_large.any() or crushed.any()):
             crushed = bezier.proven_evenness(curved.controls) < _EVENNESS / 10
             if not crushed.any():
                 return finish(net, curved, arcs, cell, np.r_[nodes, free])
