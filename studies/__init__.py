@@ -11,7 +11,10 @@
     estimating    a case's conductivity by mean-field schemes
     fitting       keys of a case from measurements, by `least_squares`
     mean_field/   from a case or a cell to `mt`
+    shape_check   a shape put through packing, meshing and solving
     summary       a result as a table, with the digits that its bounds justify
+    sweep/        studies of many cells: parallel, resumable, with statistics
+    report        a page of HTML with pictures and tables
     files         writing files safely
     cli/          the command `kapitza`
     examples/     what `kapitza example` prints
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
     from studies.estimating import Estimates, estimate
     from studies.fitting import Fit, fit
     from studies.solving import Result, solve
+    from studies.sweep import load_study, make_study, run_study, tidy
 
 __all__ = [
     "Case",
@@ -37,13 +41,23 @@ __all__ = [
     "generate",
     "load_case",
     "load_shapes",
+    "load_study",
     "make_case",
+    "make_study",
+    "run_study",
     "save_cell",
     "solve",
+    "tidy",
 ]
 
 # These are imported on first use, so that the command handles Ctrl-C from its first moment.
-_HOMES = ("studies.case", "studies.solving", "studies.estimating", "studies.fitting")
+_HOMES = (
+    "studies.case",
+    "studies.solving",
+    "studies.estimating",
+    "studies.fitting",
+    "studies.sweep",
+)
 
 
 def __getattr__(name: str) -> Any:

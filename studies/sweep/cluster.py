@@ -1,0 +1,79 @@
+"""Running jobs under a Dask scheduler. A job carries all that it needs, so no disk is shared.
+
+Each of Dask's threads hands its jobs to a `Worker`, as a local run does. So crashes, time limits
+and threads of BLAS are dealt with in the same way, and a bad cell never takes Dask's worker down.
+"""
+
+import logging
+import threading
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from typing import Any
+
+from microstructures import InputError
+from studies.files import versions
+from studies.sweep.jobs import Job, Outcome
+from studies.sweep.study import Study
+from studies.sweep.worker import Brief, Worker
+
+logger = logging.getLogger(__name__)
+
+_CONNECTION_SECONDS = 15
+_JOBS_PER_THREAD = 3  # in flight: enough to keep it busy, and few enough to keep Dask small
+_own = threading.local()
+
+
+class ClusterRunner:
+    def __init__(self, study: Study, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError('A scheduler needs Dask: pip install "kapitza[cluster]".') from None
+        try:
+            self._client = Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"No Dask scheduler answers at {address} ({error}). Start one, and give its "
+                "address, such as tcp://127.0.0.1:8786."
+            ) from None
+        self._brief, self._address = Brief.of(study), address
+        if not self._client.nthreads():
+            logger.warning("The scheduler has no workers yet. Waiting for them.")
+
+    def run(self, jobs: Sequence[Job]) -> Iterator[list[Outcome]]:
+        """The outcomes of each job, when it is finished."""
+        from distributed import KilledWorker, wait
+
+        waiting, version = deque(jobs), versions()["kapitza"]
+        running: dict[Any, Job] = {}
+        while waiting or running:
+            try:
+                room = _JOBS_PER_THREAD * max(1, sum(self._client.nthreads().values()))
+                while waiting and len(running) < room:
+                    job = waiting.popleft()
+                    running[self._client.submit(_do, self._brief, job, version, pure=False)] = job
+                for future in wait(list(running), timeout=5, return_when="FIRST_COMPLETED").done:
+                    job = running.pop(future)
+                    try:
+                        yield future.result()
+                    except KilledWorker:
+                        lost = job.failure("Dask lost every worker that it gave this cell to.")
+                        yield [(point, lost) for point in job.points]
+            except TimeoutError:
+                continue  # to see whether workers have joined
+            except (CancelledError, OSError) as error:
+                raise ConnectionError(
+                    f"The scheduler at {self._address} was lost. Run the study again to finish it."
+                ) from error
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def _do(brief: Brief, job: Job, version: str) -> list[Outcome]:
+    if (own := versions()["kapitza"]) != version:
+        raise InputError(f"A worker has kapitza {own}, and not {version}. Install the same on all.")
+    if not hasattr(_own, "worker"):
+        _own.worker = Worker()
+    return list(_own.worker.run(brief, job))

@@ -1,0 +1,104 @@
+"""The two kinds of work that a worker does. Each yields a record for each of its points."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+
+import fem
+from microstructures import InputError, MeshError
+from microstructures.arrays import Floats
+from studies.case import generate
+from studies.mean_field import mori_tanaka_of_case
+from studies.solving import materials
+from studies.sweep.records import Estimate, Row
+from studies.sweep.sharing import geometry
+from studies.sweep.study import Study
+
+Outcome: TypeAlias = tuple[int, Row | Estimate]  # with its point
+
+
+@dataclass(frozen=True)
+class CellJob:
+    """Pack one cell, and solve it for some points of one group."""
+
+    points: tuple[int, ...]
+    blank: Row  # what is known beforehand
+
+    def run(self, study: Study) -> Iterator[Outcome]:
+        cases = [study.case_at(point) for point in self.points]
+        try:
+            cell = generate(cases[0], self.blank.seed)
+        except InputError as error:
+            yield from ((point, self.failure(explained(error))) for point in self.points)
+            return
+
+        # A cell that is s times as large acts like this one with s times the conductances.
+        scales = [geometry(case)[1] for case in cases]
+        media = [
+            (np.array(case.matrix), [_scaled(each, scale / scales[0]) for each in materials(case)])
+            for case, scale in zip(cases, scales, strict=True)
+        ]
+        solver = cases[0].solver
+        outcomes = fem.homogenize_many(
+            cell, media, solver.tolerance, solver.order, solver.mesh_size
+        )
+        for index, outcome in outcomes:
+            if isinstance(outcome, fem.ToleranceError):
+                yield self.points[index], self.failure(str(outcome))
+            else:
+                yield self.points[index], self._row(outcome, cell.volume_fraction)
+
+    def failure(self, message: str) -> Row:
+        return replace(self.blank, message=message)
+
+    def _row(self, bounds: fem.Bounds, volume_fraction: float) -> Row:
+        (k_xx, k_xy), (_, k_yy) = bounds.conductivity.tolist()
+        return replace(
+            self.blank,
+            volume_fraction=volume_fraction,
+            k_xx=k_xx,
+            k_xy=k_xy,
+            k_yy=k_yy,
+            conductivity=(k_xx + k_yy) / 2,
+            lower=_half_trace(bounds.lower),
+            upper=_half_trace(bounds.upper),
+            gap=bounds.gap,
+            status="ok",
+        )
+
+
+@dataclass(frozen=True)
+class EstimateJob:
+    """Mori-Tanaka at some points. For most shapes that takes finite elements too."""
+
+    points: tuple[int, ...]
+
+    def run(self, study: Study) -> Iterator[Outcome]:
+        for point in self.points:
+            try:
+                yield point, Estimate(_half_trace(mori_tanaka_of_case(study.case_at(point))))
+            except (InputError, MeshError, fem.ToleranceError) as error:
+                yield point, self.failure(explained(error))
+
+    def failure(self, message: str) -> Estimate:
+        return Estimate(message=f"Mori-Tanaka failed: {message}")
+
+
+Job: TypeAlias = CellJob | EstimateJob
+
+
+def explained(error: Exception) -> str:
+    """The error as a row's message."""
+    if isinstance(error, InputError | MeshError | fem.ToleranceError):
+        return str(error)
+    return f"{type(error).__name__}: {error}"
+
+
+def _scaled(material: fem.Material, scale: float) -> fem.Material:
+    return replace(material, conductance=material.conductance * scale)
+
+
+def _half_trace(tensor: Floats) -> float:
+    return float(tensor[0, 0] + tensor[1, 1]) / 2

@@ -1,0 +1,89 @@
+"""What a study has found so far, and the jobs that would complete it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from studies.sweep.jobs import CellJob, EstimateJob, Job, Outcome
+from studies.sweep.records import Estimate, Row
+from studies.sweep.results import Results
+from studies.sweep.statistics import is_precise, summarise
+from studies.sweep.study import Group, Study
+
+_MOST_POINTS_PER_JOB = 2000  # enough to repay a reduced basis many times over
+_ESTIMATE_JOBS = 16
+
+
+def realization_seed(seed: int, realization: int) -> int:
+    """The first cell is the case's own. Later seeds have few enough digits for a spreadsheet."""
+    if realization == 0:
+        return seed
+    state = np.random.SeedSequence(seed, spawn_key=(realization,)).generate_state(1, np.uint64)
+    return int(state[0]) >> 16
+
+
+class Plan:
+    """Work goes in stages. Each group takes the next one until all of its points are precise."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self._values = [study.values(point) for point in range(len(study))]
+        self._rows: list[dict[int, Row]] = [{} for _ in self._values]  # by realization
+        self._estimates: dict[int, Estimate] = {}
+
+    def add(self, outcome: Outcome) -> Outcome:
+        """Take note of an outcome, and return it with its point's values filled in."""
+        point, record = outcome
+        if isinstance(record, Estimate):
+            self._estimates[point] = record
+            return outcome
+        row = self._rows[point][record.realization] = replace(record, values=self._values[point])
+        return point, row
+
+    def rows(self) -> Iterator[Row]:
+        return (rows[realization] for rows in self._rows for realization in sorted(rows))
+
+    def results(self) -> Results:
+        precision = self.study.effort.precision
+        summary = (
+            summarise([rows[number] for number in sorted(rows)], self._estimates[point], precision)
+            for point, rows in enumerate(self._rows)
+        )
+        return Results(self.study, tuple(self.rows()), tuple(summary))
+
+    def next_stage(self) -> list[Job]:
+        """The jobs that are known to be needed. All points get a cell before any gets another."""
+        unestimated = [point for point in range(len(self._rows)) if point not in self._estimates]
+        size = min(math.ceil(len(self._rows) / _ESTIMATE_JOBS), _MOST_POINTS_PER_JOB)
+        cells = [job for group in self.study.groups for job in self._cell_jobs(group)]
+        cells.sort(key=lambda job: job.blank.realization)
+        return [*cells, *map(EstimateJob, _batches(unestimated, size))]
+
+    def _cell_jobs(self, group: Group) -> Iterator[CellJob]:
+        for realization in range(self._realizations_needed(group)):
+            if missing := [point for point in group.points if realization not in self._rows[point]]:
+                seed = realization_seed(group.seed, realization)
+                blank = Row({}, realization, seed, group.method, group.count)
+                yield from (
+                    CellJob(part, blank) for part in _batches(missing, _MOST_POINTS_PER_JOB)
+                )
+
+    def _realizations_needed(self, group: Group) -> int:
+        *early, last = self.study.effort.stages
+        for stage in early:
+            if any(n not in self._rows[point] for point in group.points for n in range(stage)):
+                return stage
+            if all(self._may_stop(point, stage) for point in group.points):
+                return stage
+        return last
+
+    def _may_stop(self, point: int, stage: int) -> bool:
+        rows = [self._rows[point][realization] for realization in range(stage)]
+        hopeless = all(row.status == "failed" for row in rows)
+        return hopeless or is_precise(rows, self.study.effort.precision or 0)
+
+
+def _batches(points: Sequence[int], size: int) -> Iterator[tuple[int, ...]]:
+    return (tuple(points[start : start + size]) for start in range(0, len(points), size))

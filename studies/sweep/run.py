@@ -1,0 +1,95 @@
+"""Running a study: the one way in which many cells are solved."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+from microstructures import InputError
+from studies.sweep.cluster import ClusterRunner
+from studies.sweep.folder import Folder
+from studies.sweep.jobs import CellJob, Job, Outcome
+from studies.sweep.local import LocalRunner
+from studies.sweep.plan import Plan
+from studies.sweep.records import Row
+from studies.sweep.results import Results
+from studies.sweep.study import Study
+
+
+def run_study(
+    study: Study,
+    folder: str | Path | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Results:
+    """Solve every point on each of its cells, in processes of its own or under a Dask scheduler.
+
+    In a `folder`, each row is kept as soon as it is finished, and only what is missing is solved.
+    A cell that fails raises nothing: look at the results' `failures`.
+
+    Raises InputError for a bad argument, or a folder that is in use or holds another study, and
+    OSError if the disk is full or the scheduler is lost.
+    """
+    if workers is not None and scheduler is not None:
+        raise InputError("A scheduler brings its own workers. Give one of the two.")
+    if workers is not None and workers not in range(1, 1025):
+        raise InputError(f"workers is {workers}. Give a whole number from 1 to 1024.")
+    plan = Plan(study)
+    if folder is None:
+        _complete(plan, lambda outcomes: None, workers, scheduler, progress)
+        return plan.results()
+
+    store = Folder(folder, study)
+    with store.locked():
+        for outcome in store.finished():
+            plan.add(outcome)
+        store.begin(plan.rows())
+        _complete(plan, store.add, workers, scheduler, progress)
+        results = plan.results()
+        store.finish(results)
+    return results
+
+
+def rows_in(jobs: Iterable[Job]) -> int:
+    return sum(len(job.points) for job in jobs if isinstance(job, CellJob))
+
+
+def _complete(
+    plan: Plan,
+    keep: Callable[[Sequence[Outcome]], None],
+    workers: int | None,
+    scheduler: str | None,
+    progress: bool,
+) -> None:
+    if not (jobs := plan.next_stage()):
+        return
+    study, total = plan.study, 0
+    runner = LocalRunner(study, workers) if scheduler is None else ClusterRunner(study, scheduler)
+    with closing(runner), _progress_bar(progress) as bar:
+        task = bar.add_task("")
+        while jobs:
+            total += rows_in(jobs)
+            bar.update(task, total=total)
+            for outcomes in runner.run(jobs):
+                keep([plan.add(outcome) for outcome in outcomes])
+                bar.advance(task, sum(isinstance(record, Row) for _, record in outcomes))
+            jobs = plan.next_stage()
+
+
+def _progress_bar(shown: bool) -> Progress:
+    return Progress(
+        BarColumn(),
+        MofNCompleteColumn(),
+        TextColumn("rows, time left"),
+        TimeRemainingColumn(),
+        console=Console(stderr=True, force_jupyter=False),
+        speed_estimate_period=24 * 3600,  # rows come in bursts, one for each cell
+        refresh_per_second=2,
+        transient=True,
+        redirect_stdout=False,
+        disable=not shown,
+    )

@@ -1,0 +1,49 @@
+"""Which points of a study can share their cells: those that differ in materials or scale alone."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from studies.case import Case
+from studies.case.source import plain
+from studies.sweep.axes import spelling
+
+_MATERIALS = ("conductivity", "interface_conductance", "coating.conductivity")
+_LENGTHS = ("radius", "sizes.median", "sizes.a10", "sizes.a90", "coating.thickness")
+
+
+def geometry(case: Case) -> tuple[str, float]:
+    """What decides the case's cell and mesh apart from their scale, and that scale.
+
+    Every key counts unless it is known not to, so a key that is new here is never wrongly shared.
+    """
+    keys = plain(case.source.keys)
+    del keys["matrix"]
+    for table, key in _found(keys["inclusions"], _MATERIALS):
+        del table[key]
+
+    scale = 1.0
+    if not any(map(_has_lengths_of_its_own, keys["inclusions"])):
+        keys.setdefault("cell", {}).pop("length_unit", None)
+        keys["cell"]["size"] = list(case.size or ())
+        lengths = [(keys["cell"]["size"], side) for side in range(len(case.size or ()))]
+        lengths += _found(keys["inclusions"], _LENGTHS)
+        scale = next((table[key] for table, key in lengths), 1.0)
+        for table, key in [*lengths, *_found([keys], ["solver.mesh_size"])]:
+            table[key] = f"{table[key] / scale:.13g}"
+    return spelling([keys, [family.count for family in case.families]]), scale
+
+
+def _has_lengths_of_its_own(family: dict[str, Any]) -> bool:
+    """Lengths in a table stay as they are when the other lengths change."""
+    tabled = {"particles", "positions", "sample_from"} & family.keys()
+    return bool(tabled) or isinstance(family.get("sizes"), str)
+
+
+def _found(tables: list[Any], paths: Iterable[str]) -> Iterator[tuple[Any, Any]]:
+    """The innermost table and key of each path that is set."""
+    for outer in tables:
+        for path in paths:
+            parent, _, key = path.rpartition(".")
+            table = outer.get(parent) if parent else outer
+            if isinstance(table, dict) and key in table:
+                yield table, key
