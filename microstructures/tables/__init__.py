@@ -1,7 +1,7 @@
 """Tables as users have them: from spreadsheets, image analysis and instruments.
 
     text                    bytes to text, in any usual encoding
-    layout                  text to a header and rows, whatever the separator and title
+    rows, columns, layout   text to a header and rows, whatever the separator and title
     numbers, units, table   cells to numbers, in the unit that is asked for
     particles               ellipses, in our columns or those of ImageJ and scikit-image
     outlines                the points of a shape, and the positions of its copies

@@ -1,27 +1,24 @@
 """Finding the header, the separator and the rows of a table among titles, notes and blanks."""
 
-import csv
-import io
 import logging
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import islice
 
 from microstructures.errors import TableError
 from microstructures.tables.columns import Column
 from microstructures.tables.numbers import parse_number
-from microstructures.tables.table import Row, Table
+from microstructures.tables.rows import WIDEST, Row, split_rows
+from microstructures.tables.table import Table
 from microstructures.tables.text import TextFile
 from microstructures.tables.units import known_unit
 
 logger = logging.getLogger(__name__)
 
-MOST_LINES = 1_000_000
+MOST_LINES = 500_000
 _SEARCHED_ROWS = 200
 _SEPARATORS = "\t;|, "
-# Between spaces, a cell is a quotation or a word, with any unit that follows it.
-_WORD = re.compile(r'"([^"]*)"|(\S+(?: ?[(\[][^()\[\]]{0,40}[)\]]| %)?)')
 # ImageJ's Summarize, and spreadsheets, put these below the data.
 _SUMMARIES = {"mean", "average", "median", "sd", "std", "min", "max", "sum", "total"}
 
@@ -36,55 +33,40 @@ def read_table(
     if file.text.count("\n") > MOST_LINES:
         raise TableError(f"{file.name} has more than {MOST_LINES:,} lines. Keep only those needed.")
     separator, first, header = _find_start(file, is_known)
-    rows = [row for row in _rows(file, separator) if row.line >= first.line]
+    rows = list(split_rows(file.text, separator))
+    above, rows = rows[: rows.index(first)], rows[rows.index(first) :]
     if header is None:
         columns = _assumed_columns(file, first, unnamed)
     else:
-        columns = [Column.of(cell) for cell in _headings(header)]
+        columns = [Column.of(cell) for cell in header.headings]
         rows = [row for row in rows if row.cells != header.cells]
-    rows = [row for row in rows if not _is_comment(row)]
+    rows = [row for row in rows if not row.is_comment]
     if rows and _holds_units(rows[0]):
         columns = _with_units(file, columns, rows.pop(0))
     rows = _without_footer(file, rows)
     if not rows:
         raise TableError(f"{file.name} has no rows below its header. Add the data.")
+    _refuse_data_above(file, above, rows[0])
     if separator != "," and _has_unnamed_index(rows, len(columns)):
         columns.insert(0, Column(""))
     return Table(file.name, tuple(columns), _rectangular(file, rows, columns), separator)
 
 
-def _rows(file: TextFile, separator: str) -> Iterator[Row]:
-    """The rows that are not blank. A stray quotation mark spoils no line but its own."""
-    for line, text in enumerate(io.StringIO(file.text), start=1):
-        if separator == " ":
-            words = _WORD.findall(re.sub(r"^\s*#\s+", "#", text))
-            cells = [quoted or word for quoted, word in words]
-        elif '"' in text:
-            try:
-                cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
-            except csv.Error:
-                cells = [text]
-        else:
-            cells = text.split(separator)
-        if any(stripped := tuple(cell.strip() for cell in cells)):
-            yield Row(line, stripped)
-
-
 def _find_start(file: TextFile, is_known: Callable[[str], bool]) -> tuple[str, Row, Row | None]:
     """The separator, the table's first row, and that row again if it is a header."""
-    tops = {mark: list(islice(_rows(file, mark), _SEARCHED_ROWS)) for mark in _SEPARATORS}
+    tops = {mark: list(islice(split_rows(file.text, mark), _SEARCHED_ROWS)) for mark in _SEPARATORS}
     best, found = (0, 0), None
     for separator, rows in tops.items():
         for index, row in enumerate(rows):
-            if _count_numbers(row) > len(row.cells) / 2:
+            if row.numbers > len(row.cells) / 2:
                 continue
-            known = sum(is_known(Column.of(cell).name) for cell in _headings(row)[:500])
+            known = sum(is_known(Column.of(cell).name) for cell in row.headings[:WIDEST])
             # A title may use the same words, but has no row of numbers right below it.
             below = [row for row in rows[index + 1 : index + 3] if not _holds_units(row)]
-            numbers = _count_numbers(below[0]) if below else 0
+            numbers = below[0].numbers if below else 0
             if known and (score := (min(known, numbers + 1), numbers)) > best:
                 best, found = score, (separator, row, row)
-    if found and (best[1] or not any(_count_numbers(r) > 1 for t in tops.values() for r in t)):
+    if found and (best[1] or not any(r.numbers > 1 for t in tops.values() for r in t)):
         return found
     return _start_of_numbers(file, tops)
 
@@ -94,16 +76,16 @@ def _start_of_numbers(file: TextFile, tops: dict[str, list[Row]]) -> tuple[str, 
     for separator in "\t;| ,":  # commas last, as they may be decimal marks
         rows = tops[separator]
         for index, row in enumerate(rows):
-            if _count_numbers(row) < max(2, len(_filled(row)) - 1):
+            if row.numbers < max(2, len(row.filled) - 1):
                 continue
             if separator == " " and any(cell.endswith(",") for cell in row.cells):
                 break
             # Words above the numbers, one for each, may give them a meaning that we cannot guess.
             for mark in (separator, " ", ","):
                 above = [other for other in tops[mark] if other.line < row.line][-1:]
-                if above and len(_filled(above[0])) >= len(_filled(row)):
+                if above and len(above[0].filled) >= len(row.filled):
                     return mark, above[0], above[0]
-            if index == 0 or not _count_numbers(rows[index - 1]) or _is_comment(rows[index - 1]):
+            if index == 0 or not rows[index - 1].numbers or rows[index - 1].is_comment:
                 return separator, row, None
             return separator, rows[index - 1], None
     raise TableError(
@@ -114,21 +96,16 @@ def _start_of_numbers(file: TextFile, tops: dict[str, list[Row]]) -> tuple[str, 
 
 def _assumed_columns(file: TextFile, first: Row, unnamed: Sequence[Sequence[str]]) -> list[Column]:
     for names in unnamed:
-        if len(names) == len(_filled(first)):
+        if len(names) == len(first.filled):
             logger.warning(
                 "%s has no header: its columns are read as %s.", file.name, ", ".join(names)
             )
             return [Column(name) for name in names]
     example = f", such as {','.join(unnamed[0])}" if unnamed else ""
     raise TableError(
-        f"{file.name}, line {first.line}: the {len(_filled(first))} columns have no names. "
+        f"{file.name}, line {first.line}: the {len(first.filled)} columns have no names. "
         f"Add a header above them{example}."
     )
-
-
-def _headings(row: Row) -> tuple[str, ...]:
-    """The cells, less the # that NumPy puts before a header."""
-    return (row.cells[0].lstrip("# "), *row.cells[1:])
 
 
 def _with_units(file: TextFile, columns: list[Column], units: Row) -> list[Column]:
@@ -139,6 +116,7 @@ def _with_units(file: TextFile, columns: list[Column], units: Row) -> list[Colum
         )
     merged = []
     for column, unit in zip(columns, units.cells, strict=True):
+        unit = "" if known_unit(unit) == "-" else unit
         if column.unit and unit and known_unit(column.unit) != known_unit(unit):
             raise TableError(
                 f"{file.name}, line {units.line}: {column} has a second unit, {unit}. Keep one."
@@ -149,16 +127,29 @@ def _with_units(file: TextFile, columns: list[Column], units: Row) -> list[Colum
 
 def _without_footer(file: TextFile, rows: list[Row]) -> list[Row]:
     end = len(rows)
-    while end and _is_footer(rows[end - 1]):
+    while end and (_is_summary(rows[end - 1]) or _is_note(rows[end - 1])):
         end -= 1
+    if row := next(filter(_is_summary, rows[:end]), None):
+        raise TableError(f"{file.name}, line {row.line}: this looks like a summary. Remove it.")
     if 0 < end < len(rows):
         logger.info("%s: left out the summary or notes from line %d on.", file.name, rows[end].line)
     return rows[:end]
 
 
+def _refuse_data_above(file: TextFile, above: list[Row], data: Row) -> None:
+    for row in above:
+        if row.numbers >= max(2, data.numbers) and not row.is_comment:
+            raise TableError(
+                f"{file.name}, line {row.line}: there are numbers above the header. Keep one "
+                "table in the file, with its header first, or start this line with #."
+            )
+
+
 def _rectangular(file: TextFile, rows: list[Row], columns: list[Column]) -> tuple[Row, ...]:
     """The rows with a cell for each column. Only remarks and the last class may be left off."""
     width = max((index + 1 for index, column in enumerate(columns) if column.title), default=0)
+    if len(columns) > width and _counts_up([row.cells[width : width + 1] for row in rows]):
+        width += 1
     needed = width
     while needed > 1 and not any(parse_number("".join(r.cells[needed - 1 : needed])) for r in rows):
         needed -= 1
@@ -180,35 +171,24 @@ def _rectangular(file: TextFile, rows: list[Row], columns: list[Column]) -> tupl
 
 def _has_unnamed_index(rows: list[Row], width: int) -> bool:
     """Whether rows are counted in a column that the header skips, as R and pandas print them."""
-    return len(rows) > 1 and any(
-        all(
-            len(row.cells) == width + 1 and row.cells[-1] and row.cells[0] == str(number)
-            for number, row in enumerate(rows, start)
-        )
-        for start in (0, 1)
-    )
+    are_wider = all(len(row.cells) == width + 1 and row.cells[-1] for row in rows)
+    return are_wider and _counts_up([row.cells[:1] for row in rows])
 
 
-def _filled(row: Row) -> list[str]:
-    return [cell for cell in _headings(row) if cell]
-
-
-def _count_numbers(row: Row) -> int:
-    return sum(parse_number(cell) is not None for cell in row.cells[:500])
-
-
-def _is_comment(row: Row) -> bool:
-    # A spreadsheet's errors, such as #N/A and #DIV/0!, are bad data and not comments.
-    return row.cells[0].startswith("#") and not re.fullmatch(r"#[A-Z/0#]+[!?]?", row.cells[0])
+def _counts_up(cells: list[tuple[str, ...]]) -> bool:
+    counts = ([(str(start + index),) for index in range(len(cells))] for start in (0, 1))
+    return len(cells) > 1 and cells in counts
 
 
 def _holds_units(row: Row) -> bool:
-    return not _count_numbers(row) and any(known_unit(cell) for cell in row.cells[:500])
+    return not row.numbers and any(known_unit(cell) for cell in row.cells[:WIDEST])
 
 
-def _is_footer(row: Row) -> bool:
-    filled = _filled(row)
-    is_note = (
-        len(filled) == 1 and filled[0][0].isalpha() and not re.search(r"[\t;,]\s*\d", filled[0])
-    )
-    return is_note or any(cell.casefold().rstrip(":") in _SUMMARIES for cell in filled[:2])
+def _is_summary(row: Row) -> bool:
+    return any(cell.casefold().rstrip(":") in _SUMMARIES for cell in row.filled[:2])
+
+
+def _is_note(row: Row) -> bool:
+    """Whether the row is words alone, and not data with another separator."""
+    words, *others = row.filled or [" "]
+    return not others and words[0].isalpha() and not re.search(r"[\t;,]\s*\d", words)

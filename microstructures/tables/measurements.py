@@ -20,11 +20,13 @@ _QUANTITIES = {
     "conductance": units.CONDUCTANCE,
     "fraction": units.FRACTION,
     "orientation": units.DEGREES,
+    "ratio": units.NUMBER,
+    "span": units.NUMBER,
 }
 
 
 def read_measurements(file: TextFile, unit: str) -> dict[str, Floats]:
-    """The column "measured", and every other column of numbers under its title as typed.
+    """The column "measured", and every other column of numbers under its title.
 
     Lengths come in `unit`, fractions from 0 to 1, and the rest in SI. Labels are left out.
 
@@ -40,13 +42,19 @@ def read_measurements(file: TextFile, unit: str) -> dict[str, Floats]:
         name, quantity = column.name, _quantity(column.name, unit)
         if name in _LABELS or not (quantity or any(map(parse_number, table.texts(name)))):
             continue
-        key = "measured" if name in _MEASURED else column.title
+        key = "measured" if name in _MEASURED else _as_key(column.title, quantity is not None)
         columns[key] = table.numbers(name, quantity or units.NUMBER)
     table.refuse(columns["measured"] <= 0, "measured must be above zero. Mend or remove the row.")
     logger.info(
         "%s: read %d measurements, with %s.", file.name, len(table.rows), ", ".join(columns)
     )
     return columns
+
+
+def _as_key(title: str, is_ours: bool) -> str:
+    """Our keys may be in any case, and have spaces. A family's name and a shape's keys are kept."""
+    owner, dot, key = title.partition(".")
+    return owner + dot + ("_".join(key.lower().split()) if is_ours else key)
 
 
 def _last_word(name: str) -> str:

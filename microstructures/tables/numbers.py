@@ -1,11 +1,12 @@
 """Numbers as they are written in different countries."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from microstructures.tables.units import known_unit
 
-_SPACER = "[ '’\u00a0\u2009\u202f]"
+_SPACER = "[ '’]"
 _NUMBER = re.compile(
     rf"(?P<sign>[-+−–]?)(?P<digits>[.,]?[0-9](?:[0-9.,]|{_SPACER}(?=[0-9]{{3}}))*)"
     r"(?:[eEdD](?P<exponent>[-+−]?[0-9]+))?\s*(?P<unit>.*)"
@@ -14,6 +15,7 @@ _PLAIN = re.compile(r"[0-9]*([.,]?)[0-9]*")
 _GROUPED = re.compile(
     rf"[1-9][0-9]{{0,2}}([.,]|{_SPACER})[0-9]{{3}}(?:\1[0-9]{{3}})*(?:(?!\1)([.,])[0-9]*)?"
 )
+_WIDE = re.compile("[\u00a0\u2009\u202f\uff01-\uff5e]")  # fixed spaces, and full-width forms
 _LONGEST = 400  # characters
 
 
@@ -36,6 +38,7 @@ def parse_number(cell: str) -> Number | None:
     >>> parse_number("1.234,5").value, parse_number("−2,5e3").value, parse_number("1,234").doubtful
     (1234.5, -2500.0, True)
     """
+    cell = _WIDE.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), cell)
     match = _NUMBER.fullmatch(cell) if len(cell) <= _LONGEST else None
     if not match or (match["unit"] and known_unit(match["unit"]) in (None, "-")):
         return None

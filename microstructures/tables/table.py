@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,14 +10,10 @@ from microstructures.arrays import Flags, Floats
 from microstructures.errors import TableError
 from microstructures.tables.columns import Column
 from microstructures.tables.numbers import Number, parse_number
+from microstructures.tables.rows import Row
 from microstructures.tables.units import Lengths, Quantity
 
 _LARGEST_NUMBER = 1e100
-
-
-class Row(NamedTuple):
-    line: int
-    cells: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -60,7 +55,7 @@ class Table:
                 raise self.fault(
                     index,
                     f'{column} is {cell}, where "{number.mark}" may mark decimals or thousands. '
-                    "Use one decimal mark throughout, no thousands separator, and four decimals.",
+                    "Write thousands with no mark (1234), and decimals with a 0 more (1.2340).",
                 )
             if number.unit not in factors:
                 factors[number.unit] = self._factor(column, number.unit, quantity)

@@ -1,10 +1,13 @@
 """The text of a file, whichever program saved it."""
 
 import codecs
+import logging
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from microstructures.errors import InputError
+
+logger = logging.getLogger(__name__)
 
 LARGEST_FILE = 100_000_000  # bytes
 
@@ -16,6 +19,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+# From the stand-ins that Python gives to stray bytes, to the letters that Windows means by them.
+_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -41,14 +46,14 @@ class TextFile:
             )
         if data.startswith(_WORKBOOKS):
             raise InputError(f"{path} is a workbook or an archive. Save the sheet as CSV.")
-        text = _decoded(data).rstrip("\0\x1a")
+        text = _decoded(data, path).rstrip("\0\x1a")
         if "\0" in text:
             raise InputError(f"{path} is not text, or is damaged. Save it again as UTF-8 text.")
         text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
         return cls(str(path), text.replace("\r", "\n"))
 
 
-def _decoded(data: bytes) -> str:
+def _decoded(data: bytes, path: str | Path) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return data.decode(encoding, errors="replace")
@@ -60,4 +65,5 @@ def _decoded(data: bytes) -> str:
         return data.decode("utf-8")
     except UnicodeDecodeError:
         # Code pages agree on numbers. A wrong one garbles a unit, which is then refused.
-        return data.decode("cp1252", errors="replace")
+        logger.info("%s is not UTF-8: read as Windows-1252 (Western European).", path)
+        return data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)

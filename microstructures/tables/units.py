@@ -13,7 +13,7 @@ _SPELLINGS = {
     "m": r"met(re|er)s?",
     "cm": r"centimet(re|er)s?",
     "mm": r"millimet(re|er)s?",
-    "um": r"μm?|microns?|micromet(re|er)s?",
+    "um": r"â?μm?|microns?|micromet(re|er)s?",
     "nm": r"nanomet(re|er)s?",
     "in": r"inch(es)?",
     "px": r"pix(els?)?",
@@ -42,7 +42,7 @@ class Quantity:
         if not unit:
             return self.bare
         known = known_unit(unit)
-        return None if known is None else self.factors.get(known)
+        return self.bare if known == "-" else self.factors.get(known or "")
 
 
 def _with_prefixes(factors: Mapping[str, float]) -> dict[str, float]:
@@ -53,8 +53,8 @@ def _with_prefixes(factors: Mapping[str, float]) -> dict[str, float]:
     }
 
 
-NUMBER = Quantity("a number with no unit", {"-": 1.0})
-FRACTION = Quantity("a fraction, or in %", {"-": 1.0, "%": 0.01})
+NUMBER = Quantity("a number with no unit", {})
+FRACTION = Quantity("a fraction, or in %", {"%": 0.01})
 DEGREES = Quantity("an angle in deg or rad", {"deg": 1.0, "rad": 180 / math.pi})
 RADIANS = Quantity(DEGREES.name, DEGREES.factors, bare=180 / math.pi)
 CONDUCTIVITY = Quantity("in W/(m K)", _with_prefixes({"W/(m K)": 1.0, "W/(cm K)": 100.0}))

@@ -100,7 +100,7 @@ def refuse_what_is_open(family: Inclusions, has_area: bool) -> None:
     if family.volume_fraction == 0 or family.placed:
         return
     if missing:
-        choices = " or ".join(missing + ["cell.size"] * (not has_area))
+        choices = " or ".join(missing if has_area else [*missing, "cell.size"])
         raise CaseError(
             f"the particles are not determined. Give {choices}: a cell needs three of cell.size, "
             "count, volume_fraction and radius, or else just count and volume_fraction."

@@ -4,7 +4,7 @@ import numpy as np
 
 from microstructures import BUILT_IN_SHAPES, Circle, Ellipse, Outline, Particles, Shape, tables
 from microstructures.arrays import Floats
-from microstructures.tables import METRES, Lengths
+from microstructures.tables import METRES, Lengths, TextFile
 from studies.case.errors import CaseError, closest, located, shown
 from studies.case.inclusions import Inclusions
 from studies.case.keys import CaseKeys, InclusionKeys
@@ -13,6 +13,7 @@ from studies.case.sizes import Sample, Sizes, graded, log_normal
 from studies.case.source import Source
 from studies.case.user_shapes import shapes_by_name
 from studies.case.validation import family_label, unknown_key
+from studies.case.values import PointRows
 
 MOST_OUTLINE_POINTS = 20_000
 
@@ -109,22 +110,19 @@ def _axes(keys: InclusionKeys) -> tuple[float, float, float]:
 
 
 def _shape(keys: InclusionKeys, lengths: Lengths, source: Source) -> Shape:
-    if keys.outline or _takes_measured_shapes(keys) or keys.particles:
-        if keys.parameters or (keys.particles and keys.shape not in (None, "circle", "ellipse")):
-            giver = keys.given("outline", "particles", "sample_from")[0]
-            extra = next(iter(keys.parameters), "shape")
-            raise CaseError(f"{extra} does not go with {giver}, which has the shape. Leave it out.")
-        if not keys.outline:
-            return Circle()
-        with located(keys.outline if isinstance(keys.outline, str) else "outline"):
-            points = keys.outline
-            if isinstance(points, str):
-                rows = source.once(tables.read_outline, source.file(points), lengths)
-                points = tuple(map(tuple, rows.tolist()))
-            return source.once(_outline, points, keys.smooth)
-    if isinstance(keys.shape, Shape):
-        return with_parameters(keys.shape, keys.parameters)
-    return make_shape(keys.shape or "circle", keys.parameters, source.shapes)
+    if not (keys.outline or keys.particles or _takes_measured_shapes(keys)):
+        if isinstance(keys.shape, Shape):
+            return with_parameters(keys.shape, keys.parameters)
+        own = source.shapes if keys.shape else ()
+        return source.once(make_shape, keys.shape or "circle", keys.parameters, own)
+    if keys.parameters or keys.shape not in (None, "circle", "ellipse"):
+        giver = keys.given("outline", "particles", "sample_from")[0]
+        extra = next(iter(keys.parameters), "shape")
+        raise CaseError(f"{extra} does not go with {giver}, which has the shape. Leave it out.")
+    if not keys.outline:
+        return Circle()  # measured ellipses are stretched circles
+    points = source.file(keys.outline) if isinstance(keys.outline, str) else keys.outline
+    return source.once(_outline, points, lengths, keys.smooth)
 
 
 def _takes_measured_shapes(keys: InclusionKeys) -> bool:
@@ -132,10 +130,14 @@ def _takes_measured_shapes(keys: InclusionKeys) -> bool:
     return bool(keys.sample_from) and unshaped and not keys.outline
 
 
-def _outline(points: tuple[tuple[float, ...], ...], smooth: bool) -> Outline:
-    if len(points) > MOST_OUTLINE_POINTS:
-        raise CaseError(f"there are {len(points):,} points. Keep to {MOST_OUTLINE_POINTS:,}.")
-    return Outline(points, smooth)
+def _outline(given: TextFile | PointRows, lengths: Lengths, smooth: bool) -> Outline:
+    points = tables.read_outline(given, lengths) if isinstance(given, TextFile) else given
+    with located(given.name if isinstance(given, TextFile) else ""):
+        if len(points) > MOST_OUTLINE_POINTS:
+            raise CaseError(
+                f"the outline has {len(points):,} points. Keep to {MOST_OUTLINE_POINTS:,}."
+            )
+        return Outline(points, smooth)
 
 
 def _sizes(keys: InclusionKeys, lengths: Lengths, source: Source) -> Sizes | None:

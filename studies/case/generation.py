@@ -42,9 +42,9 @@ def generate(case: Case, seed: int | None = None) -> Cell:
     size, families, scales = _sized(case)
     for family, scale in zip(case.families, scales, strict=True):
         if scale != 1:
-            logger.info(
-                "%s: radii are scaled by %.6g to meet volume_fraction.", family.label, scale
-            )
+            level = logging.WARNING if abs(scale - 1) > 0.1 else logging.INFO
+            message = "%s: radii are scaled by %.6g to meet volume_fraction."
+            logger.log(level, message, family.label, scale)
     settings = case.packing
     with located(case.source.name):
         try:
@@ -59,8 +59,11 @@ def generate(case: Case, seed: int | None = None) -> Cell:
 
 
 def check_cell(case: Case) -> None:
-    """Raise CaseError if the case does not determine a cell. This is quick: nothing is packed."""
-    _determined(case)
+    """Raise InputError unless the case determines a cell of sound shapes. Nothing is packed."""
+    for family, particles in zip(case.families, _sized(case)[1], strict=True):
+        if isinstance(particles, Family):
+            with located(case.source.name), located(family.label):
+                particles.at_origin()
 
 
 def radius_scales(case: Case, seed: int | None = None) -> tuple[float, ...]:
@@ -92,12 +95,13 @@ def _determined(case: Case) -> tuple[float, list[Inclusions]]:
             raise CaseError("dimension is 3, but cells are 2D. Use kapitza estimate or fit for 3D.")
         families = list(case.families)
         area = implied_area([f for f in families if sets_the_cell(f)], _area(case))
-        if area is None and not any(f.sizes and f.volume_fraction != 0 for f in families):
+        has_area = area is not None
+        if not has_area and not any(f.sizes and f.volume_fraction != 0 for f in families):
             _refuse_if_size_matters(families)
             area, families = 1.0, [completed(family, 1.0) for family in families]
         for family in families:
             with located(family.label):
-                refuse_what_is_open(family, has_area=area is not None)
+                refuse_what_is_open(family, has_area)
         if (count := sum(family.count or 0 for family in families)) > MOST_INCLUSIONS:
             raise CaseError(f"the count is {count:,} in all. Keep to {MOST_INCLUSIONS:,}.")
     return area or 1.0, families
@@ -109,7 +113,7 @@ def _area(case: Case) -> float | None:
 
 def _refuse_if_size_matters(families: Sequence[Inclusions]) -> None:
     for family in families:
-        if family.size_matters:
+        if family.size_matters and family.volume_fraction != 0:
             cause = "coating" if family.coating else "interface_conductance"
             raise CaseError(
                 f"{family.label}.{cause} makes size matter, but the case has no length. Give "

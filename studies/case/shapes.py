@@ -2,14 +2,18 @@
 
 import dataclasses
 import inspect
+import logging
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from microstructures import InputError, Shape, ShapeError
+from microstructures import BUILT_IN_SHAPES, InputError, Shape, ShapeError
 from studies.case.errors import CaseError, closest, shown, suggestion
+from studies.case.keys import InclusionKeys
 from studies.case.user_shapes import shapes_by_name
 from studies.case.values import LARGEST
+
+logger = logging.getLogger(__name__)
 
 _SCALARS: dict[str, tuple[tuple[type, ...], str]] = {
     "float": ((int, float), "a finite number"),
@@ -31,6 +35,12 @@ def make_shape(
     if name not in named:
         own = "" if closest(name, named) else " Load your own shapes with --shapes FILE.py."
         raise CaseError(f"there is no shape {shown(name)}. {suggestion(name, named)}{own}")
+    if named[name] is not BUILT_IN_SHAPES.get(name, named[name]):
+        logger.info('Your own shape "%s" is used in place of the built-in one.', name)
+    if taken := [key for key in parameters_of(named[name]) if key in InclusionKeys.model_fields]:
+        raise ShapeError(
+            f'"{name}" has a field {taken[0]}, which is a key of every family. Rename it.'
+        )
     return _built(named[name], name, parameters, named)
 
 

@@ -37,7 +37,7 @@ class Source:
     shapes: tuple[type[Shape], ...]
     # Changed copies share these two, so that a sweep reads and checks each thing once.
     files: dict[str, TextFile] = field(default_factory=dict)
-    results: dict[tuple[Any, ...], Any] = field(default_factory=dict)
+    results: dict[tuple[object, str], Any] = field(default_factory=dict)
 
     def file(self, name: str) -> TextFile:
         if name not in self.files:
@@ -45,8 +45,8 @@ class Source:
         return self.files[name]
 
     def once(self, function: Callable[..., Value], *arguments: Any) -> Value:
-        """The function's result, remembered. The arguments must be hashable."""
-        key = (function, *arguments)
+        """The function's result, remembered. The arguments are told apart by their repr."""
+        key = (function, repr(arguments))
         if key not in self.results:
             self.results[key] = function(*arguments)
         return self.results[key]

@@ -55,8 +55,8 @@ def shape_name(kind: type[Shape]) -> str:
 
 
 def shapes_by_name(shapes: Iterable[type[Shape]]) -> dict[str, type[Shape]]:
-    """The built-in shapes and the user's."""
-    named = dict(BUILT_IN_SHAPES)
+    """The built-in shapes and the user's, which win if they have the same name."""
+    named: dict[str, type[Shape]] = {}
     for kind in shapes:
         if not (inspect.isclass(kind) and issubclass(kind, Shape)):
             raise ShapeError(f"shapes holds {kind!r}: give classes derived from Shape.")
@@ -65,7 +65,7 @@ def shapes_by_name(shapes: Iterable[type[Shape]]) -> dict[str, type[Shape]]:
             raise ShapeError(
                 f'There already is a shape "{name}". Rename the class {kind.__name__}.'
             )
-    return named
+    return {**BUILT_IN_SHAPES, **named}
 
 
 def pickled_with(value: object, shapes: Iterable[type[Shape]]) -> bytes:
