@@ -48,6 +48,12 @@ def spelling(value: Any) -> str:
     return json.dumps(_with_floats(value), sort_keys=True, ensure_ascii=False, default=repr)
 
 
+def brief(value: Any, width: int = 60) -> str:
+    """A swept value for a label or a table."""
+    text = f"{value:.6g}" if type(value) is float else str(value)
+    return text if len(text) <= width else f"{text[: width - 1]}…"
+
+
 def is_number(value: Any) -> bool:
     return type(value) in (int, float)
 

@@ -19,13 +19,13 @@ from studies import files
 from studies.sweep.axes import spelling
 from studies.sweep.jobs import Outcome
 from studies.sweep.manifest import changes, manifest
+from studies.sweep.page import PLOTS, REPORT, write_page
 from studies.sweep.records import Estimate, Row, Summary, columns, findings, tidy
 from studies.sweep.results import Results
 from studies.sweep.study import Study
 
 MANIFEST, JOURNAL = "study.json", "journal.jsonl"
-RESULTS, SUMMARY, REPORT = "results.csv", "summary.csv", "report.html"
-PLOTS = ("conductivity", "error", "scatter")
+RESULTS, SUMMARY = "results.csv", "summary.csv"
 
 
 class FolderError(InputError):
@@ -90,6 +90,7 @@ class Folder:
     def finish(self, results: Results) -> None:
         self._write_table(RESULTS, Row, results.rows)
         self._write_table(SUMMARY, Summary, results.summary)
+        write_page(results, self.path)
 
     def _write_table(
         self, name: str, kind: type[Row | Summary], records: Iterable[Row | Summary]

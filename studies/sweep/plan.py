@@ -1,7 +1,7 @@
 """What a study has found so far, and the jobs that would complete it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -27,11 +27,13 @@ def realization_seed(seed: int, realization: int) -> int:
 class Plan:
     """Work goes in stages. Each group takes the next one until all of its points are precise."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, finished: Iterable[Outcome] = ()) -> None:
         self.study = study
         self._values = [study.values(point) for point in range(len(study))]
         self._rows: list[dict[int, Row]] = [{} for _ in self._values]  # by realization
         self._estimates: dict[int, Estimate] = {}
+        for outcome in finished:
+            self.add(outcome)
 
     def add(self, outcome: Outcome) -> Outcome:
         """Take note of an outcome, and return it with its point's values filled in."""

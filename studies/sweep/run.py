@@ -29,6 +29,7 @@ def run_study(
     """Solve every point on each of its cells, in processes of its own or under a Dask scheduler.
 
     In a `folder`, each row is kept as soon as it is finished, and only what is missing is solved.
+    The folder also gets the tables, the plots and the report.
     A cell that fails raises nothing: look at the results' `failures`.
 
     Raises InputError for a bad argument, or a folder that is in use or holds another study, and
@@ -38,15 +39,14 @@ def run_study(
         raise InputError("A scheduler brings its own workers. Give one of the two.")
     if workers is not None and workers not in range(1, 1025):
         raise InputError(f"workers is {workers}. Give a whole number from 1 to 1024.")
-    plan = Plan(study)
     if folder is None:
+        plan = Plan(study)
         _complete(plan, lambda outcomes: None, workers, scheduler, progress)
         return plan.results()
 
     store = Folder(folder, study)
     with store.locked():
-        for outcome in store.finished():
-            plan.add(outcome)
+        plan = Plan(study, store.finished())
         store.begin(plan.rows())
         _complete(plan, store.add, workers, scheduler, progress)
         results = plan.results()
@@ -54,7 +54,12 @@ def run_study(
     return results
 
 
-def rows_in(jobs: Iterable[Job]) -> int:
+def rows_missing(study: Study, folder: str | Path) -> int:
+    """How many rows a run would start on. With a precision, more may follow."""
+    return _rows_in(Plan(study, Folder(folder, study).finished()).next_stage())
+
+
+def _rows_in(jobs: Iterable[Job]) -> int:
     return sum(len(job.points) for job in jobs if isinstance(job, CellJob))
 
 
@@ -72,7 +77,7 @@ def _complete(
     with closing(runner), _progress_bar(progress) as bar:
         task = bar.add_task("")
         while jobs:
-            total += rows_in(jobs)
+            total += _rows_in(jobs)
             bar.update(task, total=total)
             for outcomes in runner.run(jobs):
                 keep([plan.add(outcome) for outcome in outcomes])

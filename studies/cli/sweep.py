@@ -1,0 +1,49 @@
+"""kapitza sweep"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from microstructures import InputError
+from studies.cli.failures import UNFINISHED
+from studies.cli.options import ShapeFiles, user_shapes
+from studies.sweep import load_study, run_study
+from studies.sweep.page import verdict
+from studies.sweep.run import rows_missing
+
+
+def sweep(
+    study_file: Annotated[
+        Path, typer.Argument(metavar="STUDY", help="A case file with a table [sweep].")
+    ],
+    folder: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="DIR", help="For the tables, plots and report."),
+    ] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Processes. By default one per core, if memory allows."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run under this Dask scheduler.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check the study and count its cells, and no more.")
+    ] = False,
+    shapes: ShapeFiles = None,
+) -> None:
+    """A parameter study. Run it again to finish what is missing."""
+    if folder is None and not dry_run:
+        raise InputError("The results need a folder. Give -o DIR.")
+    study = load_study(study_file, user_shapes(shapes))
+    if dry_run:
+        print(study)
+        if folder and folder.exists():
+            print(f"Rows still missing in {folder}: {rows_missing(study, folder):,}")
+        return
+
+    results = run_study(study, folder, workers=workers, scheduler=scheduler)
+    print(*verdict(results), f"The tables, plots and report.html are in {folder}.", sep="\n")
+    if results.failures:
+        raise typer.Exit(UNFINISHED)
