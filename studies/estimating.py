@@ -12,7 +12,7 @@ from microstructures.arrays import Floats
 from studies.case import Case, CaseError, located
 from studies.mean_field import schemes
 from studies.mean_field.bounds import bounds_that_hold, broken_bounds
-from studies.mean_field.numerical import TOLERANCE, is_isotropic
+from studies.mean_field.numerical import ACCURACY, is_isotropic
 from studies.mean_field.population import Population, populations_of_case
 from studies.mean_field.table import NAMES, tabulate
 from studies.mean_field.tensors import matrix_tensor, mean_tensors, mori_tanaka_from
@@ -134,7 +134,7 @@ def estimate(case: Case, exact: bool = False) -> Estimates:
         left_out=left_out,
         kapitza_radius=_kapitza_radii(matrix, populations),
         k_corr=_shape_factors(matrix, populations, best),
-        accuracy=10 * TOLERANCE if any(p.needs_elements(exact) for p in populations) else 1e-8,
+        accuracy=ACCURACY if any(p.needs_elements(exact) for p in populations) else 1e-8,
     )
     for warning in estimates.warnings:
         logger.warning("%s", warning)

@@ -5,6 +5,7 @@ The unknowns x are logarithms, so errors in them are relative errors of the para
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -78,6 +79,7 @@ class Optimum:
 
 def minimise(model: Model, measured: Floats, count: int, noise: float) -> Optimum:
     """The x, of `count` entries and starting from 0, that minimises Σ (predicted − measured)²."""
+    model = _remembering(model)
     best = _descend(model, measured, np.zeros(count), noise)
     for index in np.flatnonzero(~(best.standard_errors < 1)):
         trials = np.where(np.arange(count) == index, _SEARCH[:, None], best.x)
@@ -87,6 +89,11 @@ def minimise(model: Model, measured: Floats, count: int, noise: float) -> Optimu
     return best
 
 
+def _remembering(model: Model) -> Model:
+    at = cache(lambda *x: model(np.array(x)))
+    return lambda x: at(*x)
+
+
 def _descend(model: Model, measured: Floats, start: Floats, noise: float) -> Optimum:
     x, converged, scale = start, True, np.linalg.norm(measured)
     if start.size and _derivatives(model, start, noise)[0].any():
@@ -94,8 +101,8 @@ def _descend(model: Model, measured: Floats, start: Floats, noise: float) -> Opt
             lambda step: (model(start + step) - measured) / scale,
             np.zeros(len(start)),
             lambda step: _derivatives(model, start + step, noise)[0] / scale,
-            ftol=noise,
-            xtol=noise,
+            ftol=100 * noise,
+            xtol=100 * noise,
             gtol=1e-14,
             max_nfev=200,
         )

@@ -1,47 +1,54 @@
 """Concentration tensors of a population by finite elements, with as few solves as will do."""
 
+import logging
+from collections.abc import Callable
+
 import numpy as np
 
 import mt
 from microstructures import Particles
 from microstructures.arrays import Floats
+from studies.case import Inclusions
 from studies.mean_field.interpolation import evaluate_sparingly
 from studies.mean_field.population import Population
 
-TOLERANCE = 1e-5
-# The tensors repeat every half turn, and the mean of even steps converges exponentially.
-_RANDOM_ANGLES = np.arange(0, 180, 2.0)
+logger = logging.getLogger(__name__)
+
+TOLERANCE = 1e-5  # of one solve, and of interpolation
+ACCURACY = 10 * TOLERANCE  # of a result
 
 
 def numerical_tensors(matrix: Floats, population: Population, particles: Particles) -> Floats:
     """T and χT, (2, 2, 2), averaged by volume over the population."""
-    import fem  # here, because it brings gmsh, which closed forms do without
-
-    inclusions, mean = population.inclusions, float(mt.isotropic_part(matrix))
-    coat = inclusions.coating.conductivity if inclusions.coating else None
-    material = fem.Material(inclusions.conductivity, inclusions.conductance, coat)
-    units = np.array([1.0, mean])[:, None, None]
+    inclusions = population.inclusions
+    units = np.array([1.0, matrix.trace() / 2])[:, None, None]
+    log_a, log_b = np.log(particles.scales).T
+    # What has no effect is held at 0, and so calls for no further solves.
+    log_sizes = (log_a + log_b) / 2 if inclusions.size_matters else 0.0
 
     def solved(point: tuple[float, ...]) -> Floats:
         log_size, log_ratio, angle = point
         scales = np.exp(log_size + log_ratio * np.array([[0.5, -0.5]]))
         one = Particles(particles.shape, [[0, 0]], scales, angle, particles.coating)
-        try:
-            return np.array(fem.concentration(one, matrix, material, TOLERANCE))[:, 0] / units
-        except fem.ToleranceError as error:
-            # Its solution is that of an auxiliary cell, and must not pass for the user's.
-            raise fem.ToleranceError(
-                f"{inclusions.label}: the concentration tensors for Mori-Tanaka do not converge. "
-                "Round the shape's corners, or lower its contrast."
-            ) from error
+        return _lone_inclusion(one, matrix, inclusions) / units
 
-    points = _variables(particles, population, is_isotropic(matrix))
-    values = units * evaluate_sparingly(solved, points.reshape(-1, 3), TOLERANCE)
-    gradient, flux = values.reshape(len(particles), -1, 2, 2, 2).mean(axis=1).swapaxes(0, 1)
+    def each_at(angles: Floats | float) -> Floats:
+        points = np.column_stack(np.broadcast_arrays(log_sizes, log_a - log_b, angles)).round(9)
+        if np.ptp(points, axis=0).any() or not is_isotropic(matrix):
+            logger.info("%s: finite elements for several sizes or angles...", inclusions.label)
+        return evaluate_sparingly(solved, points, TOLERANCE)
+
+    def mean_at(angles: Floats | float) -> Floats:
+        return np.average(each_at(angles), axis=0, weights=population.fractions)
+
     if is_isotropic(matrix):
+        gradient, flux = each_at(0.0).swapaxes(0, 1)
         orientation = "random" if population.is_random else particles.angles
-        gradient, flux = mt.orientation_average((gradient, flux), orientation)
-    return np.average([gradient, flux], axis=1, weights=population.fractions)
+        turned = mt.orientation_average((gradient, flux), orientation)
+        return units * np.average(np.array(turned), axis=1, weights=population.fractions)
+    if population.is_random:
+        return units * _mean_over_angles(mean_at)
+    return units * mean_at(particles.angles % 180)
 
 
 def is_isotropic(tensor: Floats) -> bool:
@@ -49,10 +56,28 @@ def is_isotropic(tensor: Floats) -> bool:
     return bool(np.abs(deviator).max() <= 1e-12 * np.abs(tensor).max())
 
 
-def _variables(particles: Particles, population: Population, isotropic_matrix: bool) -> Floats:
-    """ln size, ln aspect ratio and angle, (particles, angles, 3). What has no effect is 0."""
-    log_a, log_b = np.log(particles.scales).T[..., None]
-    sizes = (log_a + log_b) / 2 if population.inclusions.size_matters else 0.0
-    angles = _RANDOM_ANGLES if population.is_random else particles.angles[:, None] % 180
-    variables = np.broadcast_arrays(sizes, log_a - log_b, 0.0 if isotropic_matrix else angles)
-    return np.stack(variables, axis=-1).round(9)
+def _mean_over_angles(function: Callable[[float], Floats]) -> Floats:
+    """The tensors repeat every half turn, so halving even steps squares the error of the mean."""
+    step = 22.5
+    mean = np.mean([function(angle) for angle in np.arange(0, 180, step)], axis=0)
+    while True:
+        between = np.mean([function(angle) for angle in np.arange(step / 2, 180, step)], axis=0)
+        change = (between - mean) / 2
+        mean, step = mean + change, step / 2
+        if np.abs(change).max() <= ACCURACY * np.abs(mean).max():
+            return mean
+
+
+def _lone_inclusion(particle: Particles, matrix: Floats, inclusions: Inclusions) -> Floats:
+    import fem  # here, so that closed forms do without it
+
+    coat = inclusions.coating.conductivity if inclusions.coating else None
+    material = fem.Material(inclusions.conductivity, inclusions.conductance, coat)
+    try:
+        return np.array(fem.concentration(particle, matrix, material, TOLERANCE))[:, 0]
+    except fem.ToleranceError as error:
+        # Its solution is that of an auxiliary cell, and must not pass for the user's.
+        raise fem.ToleranceError(
+            f"{inclusions.label}: the concentration tensors for Mori-Tanaka do not converge. "
+            "Round the shape's corners, or lower its contrast."
+        ) from error

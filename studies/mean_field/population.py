@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 import mt
-from microstructures import Cell, Particles
+from microstructures import Cell, Circle, Ellipse, Particles
 from microstructures.arrays import Floats
 from studies.case import Case, CaseError, Inclusions, Sample, located
 from studies.case.sizes import by_number
 
-# Sizes that hold less of a family than this change no digit, and can be too extreme to mesh.
-_NEGLIGIBLE = 1e-10
+# Sizes this much rarer than the commonest change no digit, and can be too extreme to coat or mesh.
+_NEGLIGIBLE_ELLIPSES, _NEGLIGIBLE_SHAPES = 1e-10, 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +134,10 @@ def _kinds(inclusions: Inclusions) -> tuple[Floats, Floats | None, Floats]:
     if sizes is None or not (inclusions.size_matters or isinstance(sizes, Sample)):
         sizes = 1.0
     radii, aspect_ratios, numbers = by_number(sizes)
-    kept = _shares(numbers * (radii + inclusions.thickness) ** 2) > _NEGLIGIBLE
+    is_ellipse = isinstance(inclusions.shape, Circle | Ellipse)
+    negligible = _NEGLIGIBLE_ELLIPSES if is_ellipse else _NEGLIGIBLE_SHAPES
+    shares = _shares(numbers * (radii + inclusions.thickness) ** 2)
+    kept = shares > negligible * shares.max()
     return radii[kept], None if aspect_ratios is None else aspect_ratios[kept], numbers[kept]
 
 

@@ -1,0 +1,145 @@
+import json
+import subprocess
+import sys
+from importlib import resources
+
+import numpy as np
+import pytest
+
+import mt
+from microstructures import InputError
+from studies import estimate, make_case
+from studies.cli import main
+
+AL_SIC = str(resources.files("studies") / "examples" / "al_sic.toml")
+NEEDLES = {"conductivity": 20, "volume_fraction": 0.4, "shape": "ellipse", "aspect_ratio": 9}
+ALWAYS = {"mori_tanaka", "dilute", "wiener_lower"}
+IMPLICIT = {"self_consistent", "differential"}
+ISOTROPIC = {"mori_tanaka_printed", "hashin_shtrikman_upper"}
+
+
+def case_of(*families, matrix=1.0, **keys):
+    return make_case({"matrix": {"conductivity": matrix}, "inclusions": list(families), **keys})
+
+
+def test_command_gives_the_first_al_sic_specimen(capsys):
+    assert main(["estimate", AL_SIC, "--json"]) == 0
+    output = capsys.readouterr()
+    record = json.loads(output.out)
+    np.testing.assert_allclose(record["mori_tanaka"], 217.68 * np.eye(3), atol=0.02)
+    micrometres = 1e6 * 252.5 / (252.5 - 187) * 187 / 72.5e6
+    assert record["kapitza_radius"] == {"inclusions": pytest.approx(micrometres)}
+    assert not output.err
+
+    assert main(["estimate", AL_SIC]) == 0
+    assert "217.68" in capsys.readouterr().out
+
+
+def test_closed_forms_load_neither_gmsh_nor_matplotlib():
+    code = f"import sys, studies.cli as c; c.main(['estimate', {AL_SIC!r}]); print(*sys.modules)"
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
+    words = set(run.stdout.decode().split())
+    assert "Mori-Tanaka" in words and not {"gmsh", "matplotlib"} & words
+
+
+def test_needles_beside_the_printed_route():
+    found = estimate(case_of(NEEDLES))
+    assert found.mori_tanaka[0, 0] == pytest.approx(3.2357, abs=5e-5)
+    assert found.schemes["mori_tanaka_printed"][0, 0] == pytest.approx(2.1343, abs=5e-5)
+    assert found.k_corr == {"inclusions": pytest.approx(2.1004, abs=5e-5)}
+    assert found.schemes["dilute"][0, 0] == pytest.approx(1 + 0.4 * 19 * (1 / 2.9 + 1 / 18.1) / 2)
+    assert not found.warnings
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({}, {*IMPLICIT, *ISOTROPIC, "hashin_shtrikman_lower", "wiener_upper"}),
+        ({"orientation": 30}, {*IMPLICIT, "wiener_upper"}),
+        (
+            {"conductivity": np.inf},
+            {"differential", "mori_tanaka_printed", "hashin_shtrikman_lower"},
+        ),
+        (
+            {"aspect_ratio": 1, "interface_conductance": 2, "radius": 1},
+            {*IMPLICIT, *ISOTROPIC, "hasselman_johnson", "wiener_upper"},
+        ),
+    ],
+)
+def test_only_what_applies_is_shown(changes, expected):
+    found = estimate(case_of(NEEDLES | changes))
+    assert {*found.schemes, *found.bounds} == ALWAYS | expected
+    assert all(np.isfinite(tensor).all() for tensor in found.schemes.values())
+
+
+def test_pores_enter_hasselman_johnson_in_a_first_step():
+    # The pores fill a fifth of the matrix, whose conductivity falls from 11 to 8.
+    pores = {"conductivity": 0, "volume_fraction": 0.1}
+    solid = {"conductivity": 8, "volume_fraction": 0.5}
+    found = estimate(case_of(solid, pores, matrix=11, dimension=3))
+    np.testing.assert_allclose(found.schemes["hasselman_johnson"], 8 * np.eye(3))
+
+
+def test_a_spheroid_conducts_best_along_its_euler_angles():
+    spheroid = {"conductivity": 50, "volume_fraction": 0.1, "shape": "ellipsoid", "axes": [1, 1, 5]}
+    found = estimate(case_of(spheroid | {"orientation": [30, 60, 0]}, dimension=3))
+    best = np.linalg.eigh(found.mori_tanaka).eigenvectors[:, -1]
+    assert np.abs(best) == pytest.approx([0.75, 0.433, 0.5], abs=1e-4)
+
+
+def test_sizes_are_weighted_by_area_and_read_in_the_unit_of_the_case():
+    family = {"interface_conductance": 2e6, "sizes": {"median": 3.0, "span": 1.5}}
+    found = estimate(case_of(NEEDLES | family, cell={"length_unit": "um"}))
+    in_metres = mt.Family(20, 0.4, (9, 1), conductance=2e6, radius=mt.LogNormal(3e-6, 1.5))
+    np.testing.assert_allclose(found.mori_tanaka, mt.mori_tanaka(1.0, in_metres), rtol=1e-9)
+
+
+def test_a_measured_sample_counts_each_particle_by_its_area(tmp_path):
+    table = tmp_path / "sample.csv"
+    table.write_text("x,y,a,b,angle\n0,0,1,1,0\n5,5,3,1,40\n")
+    found = estimate(case_of({"conductivity": 20, "volume_fraction": 0.4, "sample_from": table}))
+    families = [mt.Family(20, 0.1, (1, 1)), mt.Family(20, 0.3, (3, 1))]
+    for scheme in mt.mori_tanaka, mt.self_consistent, mt.differential:
+        np.testing.assert_allclose(found.schemes[scheme.__name__], scheme(1.0, families))
+
+
+def test_an_unsymmetric_tensor_is_shown_and_warned_of(caplog):
+    ellipses = {"volume_fraction": 0.15, "shape": "ellipse", "aspect_ratio": 5}
+    good = ellipses | {"conductivity": 100, "orientation": 0}
+    poor = ellipses | {"conductivity": 0.01, "orientation": 45}
+    found = estimate(case_of(good, poor))
+    assert "unsymmetric" in caplog.text
+    row = dict(zip(found.summary.header, found.summary.rows[0], strict=True))
+    assert sorted([float(row["k_xy"]), float(row["k_yx"])]) == pytest.approx(
+        [0.214, 0.38], abs=5e-4
+    )
+
+
+def test_leaving_the_bounds_is_warned_of(caplog):
+    crosswise = {"conductivity": [[1, 0], [0, 20]], "aspect_ratio": 20, "volume_fraction": 0.6}
+    found = estimate(case_of(NEEDLES | crosswise))
+    assert found.mori_tanaka[0, 0] < found.bounds["hashin_shtrikman_lower"][0, 0]
+    assert "leaves the bounds" in caplog.text
+
+
+def test_no_inclusions_leave_the_matrix():
+    found = estimate(case_of(NEEDLES | {"volume_fraction": 0}, matrix=3))
+    for tensor in (*found.schemes.values(), *found.bounds.values()):
+        np.testing.assert_array_equal(tensor, 3 * np.eye(2))
+
+
+SPHEROIDS = {"shape": "ellipsoid", "axes": [1, 1, 3], "radius": 1, "volume_fraction": 0.1}
+
+
+@pytest.mark.parametrize(
+    ("family", "dimension", "message"),
+    [
+        ({}, 2, "inclusions: volume_fraction is missing"),
+        ({"volume_fraction": 0.1, "interface_conductance": 1e6}, 2, "Give radius or sizes"),
+        (SPHEROIDS | {"coating": {"thickness": 1, "conductivity": 1}}, 3, "only spheres"),
+        (SPHEROIDS | {"interface_conductance": 1}, 3, "Leave out --exact"),
+    ],
+)
+def test_what_cannot_be_estimated_is_refused(family, dimension, message):
+    with pytest.raises(InputError, match=message):
+        estimate(case_of({"conductivity": 5} | family, dimension=dimension), exact=True)
