@@ -26,13 +26,17 @@ def generate(
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the cell: .png, .pdf or .svg.")
     ] = None,
+    pair_correlation: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Plot the pair correlation: .png, .pdf or .svg."),
+    ] = None,
     shapes: ShapeFiles = None,
 ) -> None:
     """The particles, as a table that reads back without loss."""
     case = read_case(case_file, shapes)
     check_destination(output, case)
-    if plot:
-        files.check_writable(plot, PICTURE_SUFFIXES)
+    for picture in filter(None, (plot, pair_correlation)):
+        files.check_writable(picture, PICTURE_SUFFIXES)
 
     cell = studies.generate(case)
     written = studies.save_cell(output, case, cell)
@@ -43,6 +47,11 @@ def generate(
         from studies.plots.style import save
 
         save(plot_cell(cell, case.length_unit), plot)
+    if pair_correlation:
+        from studies.plots.pair_correlation import plot_pair_correlation
+        from studies.plots.style import save
+
+        save(plot_pair_correlation(cell, case.length_unit), pair_correlation)
 
 
 def mesh(

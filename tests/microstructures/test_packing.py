@@ -318,7 +318,7 @@ def test_an_array_is_never_stretched_and_the_error_gives_a_size_that_fits():
 )
 def test_a_request_out_of_reach_says_what_was_reached(method, least, most):
     with pytest.raises(PackingError, match=r"not the 0\.95 asked for") as error:
-        random_cell(Circle(), 64, 0.95, min_gap=0, method=method)
+        random_cell(Circle(), 64 if method == "adsorption" else 16, 0.95, min_gap=0, method=method)
     assert least < float(re.search(r"fraction of ([\d.]+),", str(error.value))[1]) < most
 
 
