@@ -5,11 +5,11 @@ and threads of BLAS are dealt with in the same way, and a bad cell never takes D
 """
 
 import logging
+import queue
 import threading
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
-from typing import Any
 
 from microstructures import InputError
 from studies.files import versions
@@ -43,32 +43,42 @@ class ClusterRunner:
 
     def run(self, jobs: Sequence[Job]) -> Iterator[list[Outcome]]:
         """The outcomes of each job, when it is finished."""
-        from distributed import KilledWorker, wait
-
-        waiting, version = deque(jobs), versions()["kapitza"]
-        running: dict[Any, Job] = {}
-        while waiting or running:
-            try:
-                room = _JOBS_PER_THREAD * max(1, sum(self._client.nthreads().values()))
-                while waiting and len(running) < room:
-                    job = waiting.popleft()
-                    running[self._client.submit(_do, self._brief, job, version, pure=False)] = job
-                for future in wait(list(running), timeout=5, return_when="FIRST_COMPLETED").done:
-                    job = running.pop(future)
-                    try:
-                        yield future.result()
-                    except KilledWorker:
-                        lost = job.failure("Dask lost every worker that it gave this cell to.")
-                        yield [(point, lost) for point in job.points]
-            except TimeoutError:
-                continue  # to see whether workers have joined
-            except (CancelledError, OSError) as error:
-                raise ConnectionError(
-                    f"The scheduler at {self._address} was lost. Run the study again to finish it."
-                ) from error
+        try:
+            yield from self._outcomes(deque(jobs))
+        except (CancelledError, OSError) as error:
+            raise ConnectionError(
+                f"The work at {self._address} broke off ({type(error).__name__}). See that the "
+                "scheduler is running, and run the study again to finish it."
+            ) from error
 
     def close(self) -> None:
         self._client.close()
+
+    def _outcomes(self, waiting: deque[Job]) -> Iterator[list[Outcome]]:
+        from distributed import Future, KilledWorker
+
+        version = versions()["kapitza"]
+        running: dict[Future, Job] = {}
+        finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
+        while waiting or running:
+            if self._client.status != "running":
+                raise CancelledError
+            room = _JOBS_PER_THREAD * max(1, sum(self._client.nthreads().values()))
+            while waiting and len(running) < room:
+                job = waiting.popleft()
+                future = self._client.submit(_do, self._brief, job, version, pure=False)
+                running[future] = job
+                future.add_done_callback(finished.put)
+            try:
+                future = finished.get(timeout=2)
+            except queue.Empty:
+                continue  # to see whether workers have joined
+            job = running.pop(future)
+            try:
+                yield future.result()
+            except KilledWorker:
+                lost = job.failure("Dask lost every worker that it gave this cell to.")
+                yield [(point, lost) for point in job.points]
 
 
 def _do(brief: Brief, job: Job, version: str) -> list[Outcome]:

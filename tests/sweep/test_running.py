@@ -1,0 +1,265 @@
+"""Real processes: however a study is run, stopped or crashed, it gives the same rows."""
+
+import csv
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
+
+import psutil
+import pytest
+
+from microstructures import InputError
+from studies import load_shapes, load_study, run_study, tidy
+from studies.sweep import local, worker
+from studies.sweep.plan import Plan
+
+pytestmark = pytest.mark.usefixtures("no_page")
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
+
+SHAPES = """
+import os, time
+from dataclasses import dataclass
+import numpy as np
+from microstructures import Shape
+
+PARENT = os.getpid()
+
+@dataclass(frozen=True)
+class Egg(Shape):
+    taper: float = 0.0
+
+    def boundary(self, t):
+        if self.taper and os.getpid() != PARENT:
+            if os.environ.get("EGG") == "hangs":
+                open("hanging", "w").close()
+                time.sleep(600)
+            if os.environ.get("EGG") == "crashes":
+                os._exit(11)
+        x, y = np.cos(2 * np.pi * t), np.sin(2 * np.pi * t)
+        return x, y * (1 - self.taper * x)
+"""
+STUDY = """
+matrix.conductivity = 1
+inclusions = [{ shape = "egg", count = 2, volume_fraction = 0.2, conductivity = 5 }]
+solver.tolerance = 1e-3
+[sweep]
+realizations = 3
+"inclusions.taper" = [0.0, 0.2]
+"""
+REUSED = STUDY + '"inclusions.conductivity" = [2, 3, 4, 6]\n'
+COMMAND = ["-m", "studies", "sweep", "study.toml", "-o", "out", "--shapes", "egg.py"]
+
+
+def study_in(folder, text):
+    (folder / "egg.py").write_text(SHAPES)
+    (folder / "study.toml").write_text(text)
+    return load_study(folder / "study.toml", load_shapes(folder / "egg.py"))
+
+
+@pytest.fixture(scope="module")
+def studies(tmp_path_factory):
+    """Without reuse and with it, each with one worker's rows. Their files are gone."""
+    folder = tmp_path_factory.mktemp("studies")
+    both = [study_in(folder, text) for text in (STUDY, REUSED)]
+    (folder / "egg.py").unlink()
+    return [(study, run_study(study, workers=1).rows) for study in both]
+
+
+def assert_same(rows, expected, tolerance=1e-12):
+    assert all(row.status == "ok" for row in rows)
+    for row, other in zip(tidy(rows), tidy(expected), strict=True):
+        assert row == pytest.approx(other, abs=tolerance * other["conductivity"])
+
+
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def table(path):
+    if not path.exists():
+        return []
+    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@contextmanager
+def python(arguments, folder, **options):
+    with subprocess.Popen([sys.executable, *arguments], cwd=folder, **options) as process:
+        try:
+            yield process
+        finally:
+            with suppress(psutil.NoSuchProcess):
+                for member in [*psutil.Process(process.pid).children(recursive=True), process]:
+                    member.kill()
+
+
+@contextmanager
+def stuck_run(folder, rows):
+    """The command, with these rows finished and its worker in the midst of the next cell."""
+    options = {"env": os.environ | {"EGG": "hangs"}, "stderr": subprocess.PIPE, "text": True}
+    with python([*COMMAND, "--workers", "1"], folder, start_new_session=True, **options) as run:
+        until((folder / "hanging").exists)
+        until(lambda: len(table(folder / "out/results.csv")) == rows)
+        yield run, psutil.Process(run.pid).children(recursive=True)
+
+
+def test_two_workers_give_the_rows_of_one(studies):
+    for (study, expected), tolerance in zip(studies, (1e-12, 1e-3), strict=True):
+        assert_same(run_study(study, workers=2).rows, expected, tolerance)
+
+
+def test_dask_gives_the_rows_of_one_worker_and_survives_a_crash(studies, tmp_path):
+    pytest.importorskip("distributed")
+    found = tmp_path / "scheduler.json"
+    private = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    private += ["--scheduler-file", str(found)]
+    two = ["--nworkers", "2", "--nthreads", "1", "--local-directory", str(tmp_path)]
+    with (
+        python(["-m", "dask", "scheduler", "--port", "0", *private], tmp_path),
+        python(["-m", "dask", "worker", *two, *private], tmp_path) as workers,
+    ):
+        until(lambda: found.exists() and found.read_text().rstrip().endswith("}"))
+        address = json.loads(found.read_text())["address"]
+        for (study, expected), tolerance in zip(studies, (1e-12, 1e-3), strict=True):
+            assert_same(run_study(study, scheduler=address).rows, expected, tolerance)
+            descendants = psutil.Process(workers.pid).children(recursive=True)
+            solvers = [each for each in descendants if "serve(replies)" in str(each.cmdline())]
+            assert solvers
+            solvers[0].kill()
+            until(lambda: has_ended(solvers[0]))  # noqa: B023
+
+
+def test_a_scheduler_that_does_not_answer_is_named(study_of, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("studies.sweep.cluster._CONNECTION_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="No Dask scheduler answers at tcp"):
+            run_study(study_of({}), scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+
+
+@posix_only
+def test_a_run_killed_outright_leaves_no_worker_and_is_finished_by_the_next(studies, tmp_path):
+    study = study_in(tmp_path, REUSED)
+    with stuck_run(tmp_path, rows=4) as (run, workers):
+        assert not any(p.net_connections() for p in [psutil.Process(run.pid), *workers])
+        with pytest.raises(InputError, match="in use by another run"):
+            run_study(study, tmp_path / "out")
+        run.send_signal(signal.SIGKILL)
+        run.wait()
+        until(lambda: all(map(has_ended, workers)))
+    before = table(tmp_path / "out/results.csv")
+    assert_same(run_study(study, tmp_path / "out", workers=1).rows, studies[1][1], 1e-3)
+    after = table(tmp_path / "out/results.csv")
+    assert len(after) == 24
+    assert all(row in after for row in before)
+    assert (tmp_path / "out/journal.jsonl").read_text().count("k_xx") == 24
+
+
+@posix_only
+def test_ctrl_c_stops_everything_and_keeps_the_finished_rows(tmp_path):
+    study_in(tmp_path, STUDY)
+    with stuck_run(tmp_path, rows=1) as (run, workers):
+        os.killpg(run.pid, signal.SIGINT)  # as a terminal does
+        assert "Traceback" not in run.communicate(timeout=120)[1]
+        assert run.returncode == 1
+        assert all(map(has_ended, workers))
+    assert [row["status"] for row in table(tmp_path / "out/results.csv")] == ["ok"]
+
+
+@posix_only
+def test_a_full_disk_loses_no_finished_row(studies, tmp_path):
+    study = study_in(tmp_path, STUDY)
+    limited = (
+        "import resource, sys; from studies.cli import main; "
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (1500, 1500)); "
+        f"sys.exit(main({[*COMMAND[2:], '--workers', '1']}))"
+    )
+    options = {"env": os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}, "stderr": subprocess.PIPE}
+    with python(["-c", limited], tmp_path, text=True, **options) as run:
+        assert "journal.jsonl: File too large" in run.communicate(timeout=120)[1]
+        assert run.returncode == 1
+    before = table(tmp_path / "out/results.csv")
+    assert len(before) < 6
+    assert_same(run_study(study, tmp_path / "out", workers=1).rows, studies[0][1])
+    assert all(row in table(tmp_path / "out/results.csv") for row in before)
+    assert (tmp_path / "out/journal.jsonl").read_text().count("k_xx") == 6
+
+
+def test_a_crashing_cell_fails_alone(tmp_path, monkeypatch):
+    monkeypatch.setenv("EGG", "crashes")
+    text = STUDY.replace("realizations = 3", "").replace("[0.0, 0.2]", "[0.2, 0.0]")
+    results = run_study(study_in(tmp_path, text), workers=1)
+    assert [row.status for row in results.rows] == ["failed", "ok"]
+    assert "crashed, with exit status 11" in results.rows[0].message
+    assert [point.failed for point in results.summary] == [1, 0]
+
+
+def test_a_hanging_cell_is_stopped_at_its_time_limit(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("EGG", "hangs")
+    study = study_in(tmp_path, STUDY + "time_limit = 0.2\n")
+    healthy, hanging = Plan(study).next_stage()[:2]
+    brief = worker.Brief.of(study)
+    with closing(worker.Worker()) as one:
+        [(_, late)] = one.run(brief, hanging)
+        [(_, next_row)] = one.run(replace(brief, time_limit=120), healthy)
+    assert (late.status, next_row.status) == ("failed", "ok")
+    assert "within 0.2 s" in late.message
+
+
+@pytest.mark.parametrize(("bad", "attempts", "solved"), [({2}, 9, 7), (set(range(8)), 4, 0)])
+def test_one_bad_point_spares_the_others_but_a_bad_cell_is_given_up(
+    study_of, bad, attempts, solved
+):
+    tried = []
+
+    class Fragile(worker.Worker):
+        def _attempt(self, brief, job):
+            tried.append(job)
+            if bad & set(job.points):
+                raise worker._JobError("It crashed.")
+            return [(point, replace(job.blank, status="ok")) for point in job.points]
+
+    job = Plan(study_of({"inclusions.conductivity": list(range(8))})).next_stage()[0]
+    outcomes = list(Fragile().run(None, job))
+    assert sorted(point for point, _ in outcomes) == list(range(8))
+    assert (len(tried), sum(row.status == "ok" for _, row in outcomes)) == (attempts, solved)
+
+
+def test_a_script_needs_no_main_guard_and_may_define_a_shape_that_prints(tmp_path):
+    script = SHAPES.replace("        x, y =", "        print('in boundary')\n        x, y =") + (
+        "import studies, tomllib\n"
+        "print('the script runs')\n"
+        f"study = studies.make_study(tomllib.loads({STUDY!r}) | {{'sweep': {{}}}}, [Egg])\n"
+        "print(studies.run_study(study, workers=1))\n"
+    )
+    (tmp_path / "script.py").write_text(script)
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with python(["script.py"], tmp_path, **options) as run:
+        printed = run.communicate(timeout=120)[0]
+    assert printed.count("the script runs") == 1
+    assert "0 failed" in printed
+
+
+def test_large_cells_get_fewer_workers_than_there_are_cores(study_of, monkeypatch):
+    monkeypatch.setattr(local, "_cores", lambda: 16)
+    monkeypatch.setattr(local, "_free_memory", lambda: 8e9)
+    small, large = (study_of({"inclusions.count": [3, count]}) for count in (4, 10_000))
+    assert [local.worker_count(small), local.worker_count(large)] == [16, 1]
+    assert local.worker_count(large, asked=3) == 3
