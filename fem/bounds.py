@@ -63,10 +63,16 @@ def gaps(temperature: Floats, stream: Floats) -> Floats:
 class Errors:
     """Where the gap comes from. Each part is summed over two perpendicular loads."""
 
-    elements: Floats  # (elements,) what refinement can remove
+    misfit: Floats  # (elements,) between the two fluxes
     corners: Floats  # (elements, 3) the part of that which lies close to each corner
+    quadrature: Floats  # (elements,)
     geometry: float  # what only a better fit to the curves can remove
     rounding: float
+
+    @property
+    def elements(self) -> Floats:
+        """What refining each element can remove."""
+        return self.misfit + self.quadrature
 
 
 def uncertainty(mesh: Mesh, medium: Medium) -> tuple[Floats, Floats]:
@@ -107,7 +113,7 @@ def evaluate(
     undo = np.linalg.inv(loads)
     bounds = Bounds.from_energies(*(undo.transpose(0, 2, 1) @ widened @ undo / area))
     return bounds, Errors(
-        misfit + 2 * quadrature.sum(axis=1), corners, 2 * geometry.sum(), 2 * rounding.sum()
+        misfit, corners, 2 * quadrature.sum(axis=1), 2 * geometry.sum(), 2 * rounding.sum()
     )
 
 

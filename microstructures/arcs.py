@@ -28,14 +28,14 @@ DEGREE = 8
 NODES = (np.r_[-1, legendre.Legendre.basis(DEGREE).deriv().roots(), 1] + 1) / 2
 WEIGHTS = 1 / (DEGREE * (DEGREE + 1) * legendre.Legendre.basis(DEGREE)(2 * NODES - 1) ** 2)
 LARGEST_TURN = np.radians(50)
+_TO_LEGENDRE = np.linalg.inv(legendre.legvander(2 * NODES - 1, DEGREE))
 _SHORTEST = 1e-13  # of the parameter's range
 _MOST_PER_CURVE = 200_000
 
 
 def interpolation(at: Floats, derivative: int = 0) -> Floats:
     """The matrix from values at `NODES` to their polynomial, or its derivative, at other points."""
-    coefficients = np.linalg.inv(legendre.legvander(2 * NODES - 1, DEGREE))
-    coefficients = legendre.legder(coefficients, derivative, scl=2)
+    coefficients = legendre.legder(_TO_LEGENDRE, derivative, scl=2)
     return legendre.legvander(2 * at - 1, DEGREE - derivative) @ coefficients
 
 
@@ -118,15 +118,15 @@ def fit(curves: Curves, curve: Integers, start: Floats, stop: Floats) -> Arcs:
     return Arcs(curve, start, stop, nodes, length, error.max(axis=1))
 
 
-def halves(curves: Curves, arcs: Arcs) -> Arcs:
-    """All the first halves, then all the second halves."""
-    middle = curves.middle(arcs.curve, arcs.start, arcs.stop)
+def halves(curves: Curves, arcs: Arcs, at: Floats | None = None) -> Arcs:
+    """All the first parts, then all the second. The cuts are at the middles, unless given."""
+    middle = curves.middle(arcs.curve, arcs.start, arcs.stop) if at is None else at
     return fit(curves, np.tile(arcs.curve, 2), np.r_[arcs.start, middle], np.r_[middle, arcs.stop])
 
 
-def split(curves: Curves, arcs: Arcs, which: Flags) -> Arcs:
-    """The same chains in order, with some arcs cut in two."""
-    return _in_order(arcs[~which] + halves(curves, arcs[which]))
+def split(curves: Curves, arcs: Arcs, which: Flags, at: Floats) -> Arcs:
+    """The same chains in order, with some arcs cut in two at the given parameters."""
+    return _in_order(arcs[~which] + halves(curves, arcs[which], at))
 
 
 def refine(curves: Curves, arcs: Arcs, too_coarse: Callable[[Arcs], Flags]) -> Arcs:

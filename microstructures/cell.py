@@ -14,7 +14,7 @@ from microstructures.interfaces import Interfaces
 from microstructures.particles import Particles
 
 _LONGEST_CELL = 1e4  # sides' ratio
-_SMALLEST_PARTICLE = 1e-7  # of the cell
+_SMALLEST_PARTICLE = 1e-6  # of the cell
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)

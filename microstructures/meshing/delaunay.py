@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import Delaunay
 
 from microstructures.arrays import Floats, Integers, cross, dot, norm
 from microstructures.errors import MeshError
@@ -29,11 +30,13 @@ def triangulate(
     largest empty circle.
     """
     random = np.random.default_rng(0)
-    for _ in range(10):
+    for attempt in range(10):
         moved = points + play * random.random((len(points), 1))
         index, shift = periodic_images(moved, size, margin)
         images = moved[index] + shift * size
-        found = join(images / size.max())
+        # Rounding defeats gmsh and Qhull on different points, so they take turns.
+        scaled = (images - size / 2) / size.max()
+        found = Delaunay(scaled).simplices if attempt % 2 else join(scaled)
 
         lowest = found[np.arange(len(found)), index[found].argmin(axis=1)]
         found = found[(shift[lowest] == -np.floor(moved / size)[index[lowest]]).all(axis=1)]
@@ -43,8 +46,10 @@ def triangulate(
         # Euler's formula for the torus, and no gap or overlap.
         if len(found) == 2 * len(points) and abs(np.abs(areas).sum() / size.prod() - 1) < 1e-12:
             corners = points[index[found]] + shift[found] * size
-            return Triangulation(index[found], shift[found], corners, *_circumcircles(corners))
-        margin = min(2 * margin, size.min())
+            return Triangulation(
+                index[found], shift[found], corners, *_circumcircles(images[found])
+            )
+        margin = min(1.5 * margin, size.min())
     raise MeshError("gmsh could not triangulate the cell. Widen its narrowest gaps.")
 
 

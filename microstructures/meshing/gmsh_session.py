@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from microstructures.arrays import Floats, Integers
 from microstructures.errors import MeshError
 
@@ -24,12 +26,16 @@ _LOCK = threading.Lock()
 def triangulator() -> Iterator[Triangulator]:
     """gmsh's Delaunay triangulation of points (n, 2), as indices (triangles, 3) in any direction.
 
+    The caller must check it: among very thin triangles, gmsh leaves points out or gives up.
     It touches no model, so a session that the user has open stays as it is.
     """
     gmsh = _import_gmsh()
 
     def join(points: Floats) -> Integers:
-        return gmsh.algorithm.triangulate(points.ravel()).astype(int).reshape(-1, 3) - 1
+        try:
+            return gmsh.algorithm.triangulate(points.ravel()).astype(int).reshape(-1, 3) - 1
+        except Exception:  # gmsh raises nothing more specific
+            return np.zeros((0, 3), int)
 
     with _LOCK:
         if gmsh.isInitialized():

@@ -15,6 +15,7 @@ from microstructures.cell import Cell
 from microstructures.errors import InputError, MeshError
 from microstructures.meshing import bezier
 from microstructures.meshing.curved import Curved, bend, finish
+from microstructures.meshing.cuts import cuts
 from microstructures.meshing.delaunay import Triangulation, triangulate
 from microstructures.meshing.gmsh_session import Triangulator, triangulator
 from microstructures.meshing.mesh import Mesh
@@ -76,7 +77,7 @@ def _refine(join: Triangulator, cell: Cell, arcs: Arcs, longest: float) -> Mesh:
                 return finish(net, curved, arcs, cell, np.r_[nodes, free])
 
         to_split, new = _mend(net, curved, arcs, nodes, size, large, crushed, longest)
-        arcs = chain.split(curves, arcs, to_split)
+        arcs = chain.split(curves, arcs, to_split, cuts(curves, arcs[to_split], nodes))
         free, spacing = np.r_[free, net.centres[new] % size], np.r_[spacing, net.radii[new]]
         if (
             len(free) + len(arcs) > _MOST_POINTS

@@ -80,8 +80,16 @@ class Contour:
         return self.points(t)
 
     def middle(self, curve: Integers, start: Floats, stop: Floats) -> Floats:
-        """The joint nearest to the middle of each piece, or the middle if it holds none."""
+        """The joint nearest to the middle of each piece, or about the middle if it holds none.
+
+        Beside a corner the cut lies a power of two away from it. So both sides of a sharp corner
+        get nodes at equal distances, and do not split each other for ever (Ruppert 1995).
+        """
         middle = (start + stop) / 2
+        if len(self.corners):
+            side = 1 * np.isin(start, self.corners) - np.isin(stop % 1, self.corners)
+            half = np.maximum(norm(self.points(stop) - self.points(start)) / 2, 1e-300)
+            middle += side * (2 ** np.round(np.log2(half)) / half - 1) * (stop - start) / 2
         nearest = self.joints[np.searchsorted((self.joints[1:] + self.joints[:-1]) / 2, middle)]
         return np.where((start < nearest) & (nearest < stop), nearest, middle)
 

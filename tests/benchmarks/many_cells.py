@@ -1,0 +1,83 @@
+"""Solve hundreds of random cells, and count the failures.
+
+    python tests/benchmarks/many_cells.py            ellipses of aspect ratio 1 to 9, at 5 to 40 %
+    python tests/benchmarks/many_cells.py --wide     every built-in shape, up to dense cells
+
+Each cell is solved at two tolerances. It fails if it raises, misses a tolerance, or gives two
+pairs of bounds that do not overlap.
+"""
+
+import argparse
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import fem
+import microstructures as ms
+
+
+def draw(random, wide):
+    """A shape, and the highest fraction to ask of it."""
+    beta = random.uniform(1, 9)
+    if not wide:
+        return ms.Ellipse(beta), 0.4
+    rounding = random.choice([0, random.uniform(0.05, 0.9)])
+    corners = np.sort(random.uniform(0, 1, 8) + 1.5 * np.arange(8)) * 2 * np.pi / 12
+    blob = random.uniform(0.6, 1, (8, 1)) * np.c_[np.cos(corners), np.sin(corners)]
+    choices = [
+        (ms.Circle(), 0.78),
+        (ms.Ellipse(beta), 0.75 - 0.02 * beta),
+        (ms.Superellipse(random.uniform(1, 3), random.uniform(1.5, 6)), 0.68),
+        (ms.Capsule(beta), 0.72 - 0.02 * beta),
+        (ms.Rectangle(random.uniform(1, 4), rounding), 0.62),
+        (ms.Polygon(int(random.integers(3, 9)), rounding), 0.62),
+        (ms.Star(int(random.integers(3, 7)), random.uniform(0.1, 0.3)), 0.55),
+        (ms.Outline(blob, smooth=bool(random.integers(2))), 0.58),
+    ]
+    return choices[random.integers(len(choices))]
+
+
+def failure(seed, wide):
+    random = np.random.default_rng(seed)
+    shape, densest = draw(random, wide)
+    dense = wide and seed % 2
+    fraction = densest if dense else random.uniform(0.05, densest)
+    contrast = 10 ** random.uniform(-2, 3)
+    material = [
+        fem.Material(contrast),
+        fem.Material(contrast, conductance=10 ** random.uniform(0, 3)),
+        fem.Material(0.0),
+    ][seed % 3]
+    try:
+        with threadpool_limits(1):
+            count = int(random.integers(20, 51))
+            cell = ms.random_cell(
+                shape, count, fraction, seed=seed, min_gap=0.01 if dense else 0.05
+            )
+            rough, close = (fem.homogenize(cell, 1.0, material, t) for t in (1e-3, 1e-5))
+        overlaps = np.linalg.eigvalsh([rough.upper - close.lower, close.upper - rough.lower])
+        if rough.gap > 1e-3 or close.gap > 1e-5 or overlaps.min() < 0:
+            raise ArithmeticError(f"{rough} and {close} disagree")
+    except Exception as error:
+        return f"seed {seed}, {shape} at {fraction:.3f}: {error!r}"
+    return None
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--wide", action="store_true")
+    parser.add_argument("--cells", type=int, default=300)
+    parser.add_argument("--workers", type=int)
+    options = parser.parse_args()
+    start, failures = time.perf_counter(), 0
+    with ProcessPoolExecutor(options.workers, get_context("spawn")) as pool:
+        for message in pool.map(partial(failure, wide=options.wide), range(options.cells)):
+            if message:
+                failures += 1
+                print(message, flush=True)
+    print(f"{options.cells} cells, {failures} failures, {time.perf_counter() - start:.0f} s")
+    raise SystemExit(bool(failures))

@@ -1,0 +1,97 @@
+import numpy as np
+import pytest
+
+from fem import Material, ToleranceError, capacity, cholesky, homogenize
+from fem.discrete import solve_mesh
+from fem.materials import Medium
+from microstructures import Cell, Circle, InputError, Particles, Rectangle, mesh_cell
+
+DISCS = Cell(1.0, [Particles(Circle(), [[0.5, 0.5]], np.sqrt(0.7 / np.pi))])
+SQUARES = Cell(1.0, [Particles(Rectangle(), [[0.9, 0.4]], 0.25)])
+ARRAY, OBNOSOV = 6.3359209117, np.sqrt(31 / 13)  # at contrasts of 50 and 10
+
+
+def encloses(bounds, value, accuracy=0.0):
+    lower, upper = np.linalg.eigvalsh([bounds.lower, bounds.upper])
+    return lower.max() - accuracy <= value <= upper.min() + accuracy
+
+
+@pytest.mark.parametrize("order", range(1, 13))
+def test_every_fixed_order_and_mesh_gives_true_bounds(order):
+    solution = homogenize(DISCS, 1.0, Material(50.0), order=order, mesh_size=0.3)
+    assert solution.order == order
+    assert encloses(solution, ARRAY, accuracy=1e-10)
+
+
+def test_a_fixed_order_refines_only_the_mesh():
+    solution = homogenize(SQUARES, 1.0, Material(10.0), 1e-4, order=2)
+    assert solution.order == 2 and solution.gap <= 1e-4 and encloses(solution, OBNOSOV)
+
+
+def test_a_fixed_mesh_raises_only_the_order():
+    solution = homogenize(DISCS, 1.0, Material(50.0), 1e-10, mesh_size=0.4)
+    assert len(solution.mesh) == len(mesh_cell(DISCS, 0.4, accuracy=1e-13))
+    assert solution.gap <= 1e-10
+
+
+def test_corners_reach_the_finest_tolerance():
+    solution = homogenize(SQUARES, 1.0, Material(10.0), 1e-10)
+    assert solution.gap <= 1e-10 and encloses(solution, OBNOSOV)
+
+
+def test_an_unreachable_tolerance_hands_over_the_bounds_reached():
+    with pytest.raises(ToleranceError, match="mesh_size is fixed") as failure:
+        homogenize(SQUARES, 1.0, Material(10.0), 1e-9, mesh_size=0.4)
+    assert failure.value.solution.gap > 1e-9 and encloses(failure.value.solution, OBNOSOV)
+
+
+def test_a_solve_that_cannot_fit_in_memory_is_refused(monkeypatch):
+    monkeypatch.setattr(capacity, "memory_needed", lambda elements, order: 1e15)
+    with pytest.raises(ToleranceError, match="GB of memory"):
+        homogenize(DISCS, 1.0, Material(50.0))
+
+
+def test_the_bounds_allow_for_a_poor_fit_to_the_curve():
+    class Wobbly(Circle):  # a circle that polynomials in t follow badly
+        def boundary(self, t):
+            return super().boundary(t + 0.004 * np.sin(2 * np.pi * 7 * t))
+
+    cell = Cell(1.0, [Particles(Wobbly(), [[0.5, 0.5]], np.sqrt(0.7 / np.pi))])
+    discrete = solve_mesh(mesh_cell(cell, accuracy=1), Medium.of_cell(cell, 1, Material(50)), 12)
+    assert discrete.errors.geometry > 10 * discrete.errors.misfit.sum()
+    assert encloses(discrete.bounds, ARRAY, accuracy=1e-10)
+
+
+def test_the_misfit_of_the_fluxes_is_the_gap():
+    medium = Medium.of_cell(DISCS, 1.0, Material(50.0, conductance=9.0))
+    discrete = solve_mesh(mesh_cell(DISCS), medium, order=4)
+    lower, upper = discrete.bounds.lower, discrete.bounds.upper
+    gaps = np.trace(np.linalg.solve(upper, upper - lower))
+    assert discrete.errors.elements.sum() == pytest.approx(gaps, rel=0.05)
+
+
+def test_scipy_alone_gives_true_bounds(monkeypatch):
+    monkeypatch.setattr(cholesky, "load_backend", lambda: None)
+    assert encloses(homogenize(DISCS, 1.0, Material(50.0), 1e-8), ARRAY)
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: Material(-1.0), "conductivity is -1"),
+        (lambda: Material(np.nan), "conductivity is nan"),
+        (lambda: Material([[1, 2], [2, 1]]), "principal values"),
+        (lambda: Material([[2, 1], [0, 2]]), "symmetric"),
+        (lambda: Material(1.0, conductance=-1), "conductance"),
+        (lambda: homogenize(DISCS, 0.0, Material(1.0)), "matrix"),
+        (lambda: homogenize(DISCS, 1.0, 5.0), "Material"),
+        (lambda: homogenize(DISCS, 1.0, [Material(1.0)] * 2), "1 families and 2"),
+        (lambda: homogenize(DISCS, 1.0, Material(1.0, coating=2.0)), "thickness"),
+        (lambda: homogenize(DISCS, 1.0, Material(1.0), 1e-11), "tolerance"),
+        (lambda: homogenize(DISCS, 1.0, Material(1.0), order=13), "order"),
+        (lambda: homogenize(DISCS, 1.0, Material(1.0), mesh_size=1e-6), "mesh_size"),
+    ],
+)
+def test_bad_arguments_are_refused_by_name(call, cause):
+    with pytest.raises(InputError, match=cause):
+        call()

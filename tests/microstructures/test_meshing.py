@@ -1,0 +1,142 @@
+import builtins
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from microstructures import (
+    Cell,
+    Circle,
+    Ellipse,
+    MeshError,
+    Outline,
+    Particles,
+    Star,
+    mesh_cell,
+    random_cell,
+)
+from microstructures.meshing import bezier
+from microstructures.meshing.bisection import bisect, side_lengths
+from microstructures.meshing.interface_elements import insert_interface_elements
+from microstructures.meshing.mesh import controls
+
+CELLS = {
+    "needles": lambda: random_cell(Ellipse(9), count=12, volume_fraction=0.35, seed=3),
+    "stars": lambda: random_cell(Star(), count=4, volume_fraction=0.3, seed=3),
+    "coated": lambda: Cell([2, 1], [Particles(Ellipse(2), [[0, 0]], 0.3, 20, coating=0.002)]),
+    "dart": lambda: Cell(
+        1, [Particles(Outline([[0, 0], [1.2, 0.3], [0.1, 0.05], [0, 0.2]]), [[0, 0]])]
+    ),
+    "neck": lambda: Cell(1, [Particles(Circle(), [[0.3, 0.1]], 0.5 - 1e-9, 13)]),
+    "speck": lambda: Cell(1e-8, [Particles(Circle(), [[0, 0]], 1.1e-14)]),
+}
+
+
+def region_areas(mesh):
+    """By Green's theorem, along the curved sides."""
+    s, weights = np.polynomial.legendre.leggauss(8)
+    sides = np.arange(3 * len(mesh))
+    x = mesh.side_points(sides, (s + 1) / 2)[..., 0] - np.repeat(mesh.corners[:, :1, 0], 3, axis=0)
+    shares = x * mesh.side_tangents(sides, (s + 1) / 2)[..., 1] @ weights / 2
+    return np.bincount(np.repeat(mesh.regions, 3), shares)
+
+
+def assert_sound(mesh, cell):
+    areas = region_areas(mesh)
+    assert areas.sum() == pytest.approx(cell.area, rel=1e-11)
+    assert areas[1:].sum() == pytest.approx(cell.volume_fraction * cell.area, rel=1e-8)
+    assert not mesh.shifts[mesh.regions > 0].any()
+
+    # Facing sides are the same curve, a whole number of periods apart.
+    s = np.linspace(0, 1, 5)
+    periods = (
+        mesh.side_points(mesh.facing[:, 0], s) - mesh.side_points(mesh.facing[:, 1], 1 - s)
+    ) / mesh.size
+    np.testing.assert_allclose(
+        periods, np.broadcast_to(periods[:, :1].round(), periods.shape), atol=1e-12
+    )
+
+    slopes = bezier.gradient(bezier.bernstein, bezier.lattice(25))
+    assert (bezier.determinants(bezier.jacobians(mesh.controls(), slopes)) > 0).all()
+
+
+@pytest.mark.parametrize("name", CELLS)
+def test_meshes_tile_the_plane_unfolded_before_and_after_refinement(name):
+    cell, random = CELLS[name](), np.random.default_rng(0)
+    mesh = mesh_cell(cell)
+    assert_sound(mesh, cell)
+    for _ in range(2):
+        mesh = bisect(mesh, random.random((len(mesh), 3)) < 0.1)
+    assert_sound(mesh, cell)
+
+
+def test_curved_edges_lie_on_the_true_ellipse():
+    mesh = mesh_cell(Cell(1, [Particles.ellipses([[0, 0, 0.4, 0.1, 0]])]), accuracy=1e-12)
+    points = mesh.side_points(mesh.boundaries[:, 0], np.linspace(0, 1, 31))
+    np.testing.assert_allclose(np.linalg.norm(points / [0.4, 0.1], axis=2), 1, rtol=0, atol=1e-11)
+
+
+def test_no_edge_is_longer_than_the_mesh_size():
+    assert side_lengths(mesh_cell(CELLS["stars"](), mesh_size=0.04)).max() <= 0.04
+
+
+def test_a_cell_always_gives_the_same_mesh():
+    one, other = (mesh_cell(CELLS["needles"]()) for _ in range(2))
+    np.testing.assert_array_equal(one.corners, other.corners)
+
+
+def test_the_proof_finds_a_fold_that_sampling_misses():
+    # x = ξ + f(ξ), where 1 + f' dips below zero only between the sampled ξ = 1/3 and 2/3.
+    xi = bezier.lattice(8)[:, 0]
+    bend = (xi - 0.5) ** 3 / 3 - 0.004 * xi - xi
+    bends = np.array([[bezier.control_points(bend), 0 * xi]])
+    element = controls(bezier.CORNERS[None], bends)
+    assert bezier.sampled_evenness(element) > 0 > bezier.proven_evenness(element)
+
+
+def test_interface_elements_double_the_vertices_of_loose_particles_only():
+    mesh = mesh_cell(Cell(1, [Particles(Circle(), [[0, 0], [0.5, 0.5]], 0.2)]))
+    cut = insert_interface_elements(mesh, np.array([False, True, False]))
+    matrix, loose, bonded = (set(cut.triangles[cut.regions == r].ravel()) for r in range(3))
+    assert not matrix & loose and matrix & bonded
+    assert len(cut.vertices) - len(mesh.vertices) == len(cut.interface_elements) > 0
+    np.testing.assert_array_equal(cut.corners, mesh.corners)
+
+
+def test_missing_system_libraries_are_named(monkeypatch):
+    real_import = builtins.__import__
+
+    def failing(name, *arguments):
+        if name == "gmsh":
+            raise OSError("libGLU.so.1: cannot open shared object file")
+        return real_import(name, *arguments)
+
+    monkeypatch.setattr(builtins, "__import__", failing)
+    with pytest.raises(MeshError, match="apt-get install libglu1-mesa"):
+        mesh_cell(CELLS["coated"]())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="uses a POSIX shell and signals")
+def test_meshing_leaves_the_process_and_a_users_gmsh_model_alone():
+    script = """
+import os, signal, subprocess, gmsh
+from microstructures import *
+cell = random_cell(Circle(), 3, 0.3)
+paths = lambda: subprocess.check_output("echo $PATH $PYTHONPATH", shell=True)
+before = paths(), signal.getsignal(signal.SIGINT)
+mesh_cell(cell)
+assert (paths(), signal.getsignal(signal.SIGINT)) == before and not gmsh.isInitialized()
+os.kill(os.getpid(), signal.SIGPIPE)  # which Python ignores
+
+gmsh.initialize()
+gmsh.model.add("mine")
+gmsh.model.occ.addDisk(0, 0, 0, 1, 1)
+gmsh.model.occ.synchronize()
+gmsh.model.mesh.generate(2)
+state = lambda: (gmsh.model.list(), gmsh.model.getCurrent(), gmsh.model.mesh.getNodes()[1].tolist())
+before = state()
+mesh_cell(cell)
+assert state() == before
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
