@@ -13,20 +13,20 @@ from microstructures.packing.bodies import Bodies, Discs
 
 _SIMILAR_SIZE = 0.85  # bodies down to this share of the longest one waiting are tried with it
 _TRIALS_PER_BODY = 10_000  # before a run is given up
-_BODIES_FOR_RESTARTS = 200  # small cells jam by bad luck, and are begun again
-_NEAR_MISS = 3  # bodies left over; a run that leaves more was not just unlucky
+_RUNS = 6  # at least; a run can jam by bad luck, and the more easily the smaller the cell
+_BODIES_IN_ALL_RUNS = 200
 _PROBES = 10  # discs of a trial that are screened, before all are checked
 
 
 def adsorb(bodies: Bodies, random: np.random.Generator) -> tuple[Floats | None, float]:
     """Poses without overlap, or None if none were found, and the volume fraction reached."""
     reached = 0.0
-    for _ in range(1 + _BODIES_FOR_RESTARTS // max(len(bodies), 3)):
+    for _ in range(max(_RUNS, _BODIES_IN_ALL_RUNS // len(bodies))):
         poses, placed = fill(bodies, random)
         if placed.all():
             return poses, bodies.volume_fraction
         reached = max(reached, float(bodies.areas[placed].sum() / bodies.size.prod()))
-        if (~placed).sum() > _NEAR_MISS:
+        if (~placed).sum() > 2 + np.sqrt(len(bodies)):  # too many left over to be bad luck
             break
     return None, reached
 

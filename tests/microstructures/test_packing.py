@@ -139,6 +139,11 @@ def test_aspect_ratio_nine_adsorbs_at_forty_percent(seed):
     assert smallest_gap_in_radii(cell) >= 0.05
 
 
+def test_a_small_cell_that_jams_by_bad_luck_is_begun_again():
+    for seed in range(12):  # about one run in seven jams
+        assert random_cell(Ellipse(9), 10, 0.4, seed=seed, method="adsorption").count == 10
+
+
 @pytest.mark.parametrize(
     ("shape", "fraction"),
     [(Circle(), 0.8), (Ellipse(3), 0.75), (Ellipse(9), 0.6), (Star(5, 0.3), 0.55)],
