@@ -40,6 +40,8 @@ def read_table(
     else:
         columns = [Column.of(cell) for cell in header.headings]
         rows = [row for row in rows if row.cells != header.cells]
+    if len(columns) > WIDEST:
+        raise TableError(f"{file.name} has more than {WIDEST} columns. Keep only those needed.")
     rows = [row for row in rows if not row.is_comment]
     if rows and _holds_units(rows[0]):
         columns = _with_units(file, columns, rows.pop(0))
@@ -150,11 +152,10 @@ def _rectangular(file: TextFile, rows: list[Row], columns: list[Column]) -> tupl
     width = max((index + 1 for index, column in enumerate(columns) if column.title), default=0)
     if len(columns) > width and _counts_up([row.cells[width : width + 1] for row in rows]):
         width += 1
-    needed = width
-    while needed > 1 and not any(parse_number("".join(r.cells[needed - 1 : needed])) for r in rows):
-        needed -= 1
-    if all(len(row.cells) < width for row in rows):
-        needed = width
+    shortest = min(len(row.cells) for row in rows)
+    full = [row.cells[shortest:width] for row in rows if len(row.cells) >= width]
+    only_remarks = full and not any(parse_number(cell) for cells in full for cell in cells)
+    needed = shortest if only_remarks and len(full) < len(rows) else width
     for row in rows:
         short = len(row.cells) < needed and not (row is rows[-1] and len(row.cells) == 1)
         if short or any(parse_number(cell) for cell in row.cells[width:]):
@@ -176,8 +177,8 @@ def _has_unnamed_index(rows: list[Row], width: int) -> bool:
 
 
 def _counts_up(cells: list[tuple[str, ...]]) -> bool:
-    counts = ([(str(start + index),) for index in range(len(cells))] for start in (0, 1))
-    return len(cells) > 1 and cells in counts
+    counts = [(str(number),) for number in range(len(cells) + 1)]
+    return len(cells) > 1 and cells in (counts[:-1], counts[1:])
 
 
 def _holds_units(row: Row) -> bool:

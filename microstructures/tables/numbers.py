@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from microstructures.tables.units import known_unit
 
@@ -19,8 +19,7 @@ _WIDE = re.compile("[\u00a0\u2009\u202f\uff01-\uff5e]")  # fixed spaces, and ful
 _LONGEST = 400  # characters
 
 
-@dataclass(frozen=True, slots=True)
-class Number:
+class Number(NamedTuple):
     """A cell's value, read with `mark` as the decimal mark.
 
     It is `doubtful` if the mark could also set off thousands, as in 1,234.
@@ -38,7 +37,8 @@ def parse_number(cell: str) -> Number | None:
     >>> parse_number("1.234,5").value, parse_number("−2,5e3").value, parse_number("1,234").doubtful
     (1234.5, -2500.0, True)
     """
-    cell = _WIDE.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), cell)
+    if not cell.isascii():
+        cell = _WIDE.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), cell)
     match = _NUMBER.fullmatch(cell) if len(cell) <= _LONGEST else None
     if not match or (match["unit"] and known_unit(match["unit"]) in (None, "-")):
         return None

@@ -41,5 +41,5 @@ def read_positions(file: TextFile, lengths: Lengths, family: str = "1") -> Float
     scales = table.numbers("scale", NUMBER) if table.has("scale") else np.full(count, np.nan)
     table.refuse(scales <= 0, "scale must be above zero. Mend or remove the row.")
     unit = table.unit_of("x", lengths)
-    logger.info("%s: read as %d positions (y up), in %s.", file.name, count, unit)
+    logger.info("%s: read as positions (y up), in %s; %d in all.", file.name, unit, count)
     return np.column_stack([centres, angles, scales])

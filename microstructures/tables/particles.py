@@ -80,7 +80,8 @@ def read_particles(file: TextFile, lengths: Lengths, height: float, family: str 
     """
     table = _table(file).of_family(family)
     convention = _convention(table, placed=True)
-    x, y = table.lengths(convention.centre + convention.axes, lengths).T[:2]
+    measured = table.lengths(convention.centre + convention.axes, lengths)
+    x, y = measured[:, :2].T
     angles: Floats = np.zeros(len(x))
     if convention.angle:
         angles = table.numbers(convention.angle, convention.angle_unit)
@@ -91,7 +92,7 @@ def read_particles(file: TextFile, lengths: Lengths, height: float, family: str 
             "column orientation (deg).",
         )
         angles += convention.angle_offset
-    semi_axes = _semi_axes(table, convention, lengths)
+    semi_axes = _semi_axes(measured[:, 2:], table, convention, lengths)
     if convention.y_down and y.max() > height:
         logger.warning(
             "%s reaches y = %.6g %s, beyond the cell. Check cell.size and pixel_size.",
@@ -103,7 +104,8 @@ def read_particles(file: TextFile, lengths: Lengths, height: float, family: str 
 def read_semi_axes(file: TextFile, lengths: Lengths) -> Floats:
     """The semi-axes (particles, 2) alone, from a table that need not say where particles lie."""
     table = _table(file)
-    return _semi_axes(table, _convention(table, placed=False), lengths)
+    convention = _convention(table, placed=False)
+    return _semi_axes(table.lengths(convention.axes, lengths), table, convention, lengths)
 
 
 def _table(file: TextFile) -> Table:
@@ -127,13 +129,15 @@ def _convention(table: Table, placed: bool) -> Convention:
     return fitting[0]
 
 
-def _semi_axes(table: Table, convention: Convention, lengths: Lengths) -> Floats:
-    axes = table.lengths(convention.axes, lengths)
+def _semi_axes(axes: Floats, table: Table, convention: Convention, lengths: Lengths) -> Floats:
+    """The axes, checked and halved if they are full ones. Says how the table was read."""
     names = " and ".join(dict.fromkeys(table.column(name).title for name in convention.axes))
     hint = " ImageJ writes 0 if its pixels are not square." * (convention.axes[0] == "major")
     table.refuse(
         axes.min(axis=1) <= 0, f"{names} must be above zero. Mend or remove the row.{hint}"
     )
     unit = table.unit_of(convention.axes[0], lengths)
-    logger.info("%s: read as %d %s, in %s.", table.file, len(axes), convention.description, unit)
+    logger.info(
+        "%s: read as %s, in %s; %d in all.", table.file, convention.description, unit, len(axes)
+    )
     return axes / 2 if convention.full_axes else axes

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from microstructures.tables.numbers import parse_number
 
-WIDEST = 500  # columns that are looked at when a table is searched for
+WIDEST = 500  # columns
 
 # Between spaces, a cell is a quotation or a word, with any unit that follows it.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: ?[(\[][^()\[\]]{0,40}[)\]]| %)?)')

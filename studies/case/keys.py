@@ -83,7 +83,7 @@ class InclusionKeys(Keys):
     count: Annotated[Whole, Field(ge=1, le=MOST_INCLUSIONS)] | None = give(
         f"a whole number from 1 to {MOST_INCLUSIONS:,}", None
     )
-    volume_fraction: Annotated[Number, Field(ge=0, lt=1)] | None = give(
+    volume_fraction: Annotated[ZeroToInfinity, Field(lt=1)] | None = give(
         "a fraction from 0 to below 1, such as 0.3 for 30 %", None
     )
     radius: Positive | None = give(_LENGTH, None)

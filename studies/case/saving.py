@@ -29,7 +29,7 @@ def save_cell(path: str | Path, case: Case, cell: Cell) -> list[Path]:
     is_case = path.suffix.lower() == ".toml"
     table = _beside(path, "particles.csv") if is_case else path
     # The text comes first and is written last, so that a failure leaves no case without tables.
-    text = tomli_w.dumps(_placed_keys(path, case, cell)) if is_case else ""
+    text = _as_toml(_placed_keys(path, case, cell)) if is_case else ""
     written = [table]
     _write_particles(table, cell)
     for index, particles in enumerate(cell.families):
@@ -120,6 +120,13 @@ def _placed_keys(path: Path, case: Case, cell: Cell) -> dict[str, Any]:
         "inclusions": families,
         "solver": case.solver.model_dump(exclude_none=True),
     }
+
+
+def _as_toml(keys: dict[str, Any]) -> str:
+    """With [[inclusions]] as people write it, which tomli_w would fold into one line."""
+    families = (tomli_w.dumps({"inclusions": family}) for family in keys["inclusions"])
+    others = tomli_w.dumps({name: table for name, table in keys.items() if name != "inclusions"})
+    return "\n".join([others, *(t.replace("[inclusions]", "[[inclusions]]", 1) for t in families)])
 
 
 def _placing(path: Path, index: int, particles: Particles) -> dict[str, Any]:

@@ -100,6 +100,7 @@ def test_broken_toml_is_shown_with_its_mend(write, line, mend):
         ({"conductance": 1}, {}, "Did you mean interface_conductance"),
         ({"seed": 1}, {}, r"below \[packing\]"),
         ({"dimension": 3}, {}, "top of the file"),
+        ({"volume_fraction": 1e-300}, {}, "volume_fraction is 1e-300"),
         ({"count": 2.5}, {}, "count is 2.5"),
         ({"name": "matrix"}, {}, "taken"),
         ({"name": "a", "coating": {"thickness": 1}}, {}, "a.coating.conductivity is missing"),
