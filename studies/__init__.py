@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from studies.case import Case, CaseError, generate, load_case, load_shapes, make_case, save_cell
     from studies.estimating import Estimates, estimate
     from studies.fitting import Fit, fit
+    from studies.shape_check import ShapeCheck, check_shape
     from studies.solving import Result, solve
     from studies.sweep import load_study, make_study, run_study, tidy
 
@@ -36,6 +37,8 @@ __all__ = [
     "Estimates",
     "Fit",
     "Result",
+    "ShapeCheck",
+    "check_shape",
     "estimate",
     "fit",
     "generate",
@@ -56,6 +59,7 @@ _HOMES = (
     "studies.solving",
     "studies.estimating",
     "studies.fitting",
+    "studies.shape_check",
     "studies.sweep",
 )
 
