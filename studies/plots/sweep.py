@@ -128,11 +128,16 @@ def _error_map(layout: Layout) -> Figure:
         # Lines with numbers tell the sign in grey too.
         lines = panel.contour(x, y, errors, [-5, 5], colors="k", linewidths=0.7)
         panel.clabel(lines, fmt="%+d %%", fontsize=7)
-        unsure = [[p.ci_low <= p.mori_tanaka <= p.ci_high for p in line] for line in grid]
+        unsure = [[_may_be_exact(point) for point in line] for line in grid]
         rows, columns = np.argwhere(unsure).T
         panel.plot(x[columns], y[rows], ".", color="0.3", markersize=1.5)
     figure.colorbar(mesh, ax=panels, label=_ERROR, ticks=_ERROR_LEVELS, aspect=30)
     return figure
+
+
+def _may_be_exact(point: Summary) -> bool:
+    slack = point.discretisation
+    return point.ci_low - slack <= point.mori_tanaka <= point.ci_high + slack
 
 
 def _figure(layout: Layout) -> tuple[Figure, list[Axes]]:

@@ -2,7 +2,7 @@
 
 study, axes, effort    the study file: what is swept, and how many cells each point gets
 sharing                which points can use the same cells
-run                    the whole run, from a study to its results
+run, progress          the whole run, from a study to its results
 plan, jobs             what is still missing, as work that can be sent to another process
 worker                 that process, which may crash or hang without harm
 local, cluster         workers on this machine, or under Dask

@@ -26,7 +26,8 @@ _CAPTIONS = {
     "error": (
         "Mori-Tanaka's error",
         "Below zero, Mori-Tanaka is too low. On a map, a dot says that Mori-Tanaka lies within the "
-        "95 % interval of the mean, so that the cells do not show an error there; grey is missing.",
+        "mean's 95 % interval and discretisation, so that the cells show no error there. Grey is "
+        "missing.",
     ),
     "scatter": (
         "Scatter and anisotropy",

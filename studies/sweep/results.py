@@ -18,10 +18,7 @@ class Results:
     summary: tuple[Summary, ...]
 
     def __repr__(self) -> str:
-        return (
-            f"<Results: {len(self.rows):,} rows at {len(self.summary):,} points, "
-            f"{len(self.failures):,} failed>"
-        )
+        return f"<Results: {len(self.rows):,} rows, of which {len(self.failures):,} failed>"
 
     @property
     def failures(self) -> list[Row]:

@@ -4,15 +4,13 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
-
 from microstructures import InputError
 from studies.sweep.cluster import ClusterRunner
 from studies.sweep.folder import Folder
 from studies.sweep.jobs import CellJob, Job, Outcome
 from studies.sweep.local import LocalRunner
 from studies.sweep.plan import Plan
+from studies.sweep.progress import progress_bar
 from studies.sweep.records import Row
 from studies.sweep.results import Results
 from studies.sweep.study import Study
@@ -72,29 +70,14 @@ def _complete(
 ) -> None:
     if not (jobs := plan.next_stage()):
         return
-    study, total = plan.study, 0
+    study, done = plan.study, 0
     runner = LocalRunner(study, workers) if scheduler is None else ClusterRunner(study, scheduler)
-    with closing(runner), _progress_bar(progress) as bar:
-        task = bar.add_task("")
+    with closing(runner), progress_bar(progress) as show:
         while jobs:
-            total += _rows_in(jobs)
-            bar.update(task, total=total)
+            total = done + _rows_in(jobs)
+            show(done, total)
             for outcomes in runner.run(jobs):
                 keep([plan.add(outcome) for outcome in outcomes])
-                bar.advance(task, sum(isinstance(record, Row) for _, record in outcomes))
+                done += sum(isinstance(record, Row) for _, record in outcomes)
+                show(done, total)
             jobs = plan.next_stage()
-
-
-def _progress_bar(shown: bool) -> Progress:
-    return Progress(
-        BarColumn(),
-        MofNCompleteColumn(),
-        TextColumn("rows, time left"),
-        TimeRemainingColumn(),
-        console=Console(stderr=True, force_jupyter=False),
-        speed_estimate_period=24 * 3600,  # rows come in bursts, one for each cell
-        refresh_per_second=2,
-        transient=True,
-        redirect_stdout=False,
-        disable=not shown,
-    )

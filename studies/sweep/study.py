@@ -1,6 +1,7 @@
 """A study: a case with a table [sweep], checked at every point before anything is solved."""
 
 import hashlib
+import logging
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -28,6 +29,10 @@ from studies.case.validation import family_label
 from studies.sweep.axes import MOST_ROWS, Axis, read_axes
 from studies.sweep.effort import Effort, read_effort
 from studies.sweep.sharing import geometry
+
+logger = logging.getLogger(__name__)
+
+_QUICKLY_CHECKED = 5000  # points
 
 
 @dataclass(frozen=True)
@@ -150,6 +155,8 @@ def _surveyed(study: Study) -> Study:
     """The study with every point checked and put in its group, and one packing method for all."""
     groups: dict[str, Group] = {}
     shapes: set[tuple[type[Shape], str]] = set()
+    if len(study) > _QUICKLY_CHECKED:
+        logger.info("Checking %d points.", len(study))
     for point in range(len(study)):
         try:
             case = study.case_at(point)

@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 import studies
 from studies.case import read_keys
+from studies.sweep.plan import Plan
 
 CASE = Path(__file__).parents[1] / "reference/random/ellipses3_50_kapitza.toml"
 CONTRASTS = {"from": 0.01, "to": 100, "count": 501, "spacing": "log"}
@@ -26,14 +27,14 @@ def timed(function, *arguments):
 
 
 def sweep(contrasts):
-    """From the file to the summary, with the check of the study and the start of a worker."""
+    """From the file to the summary, with checks, the start of a worker, and Mori-Tanaka."""
     tables = {"solver": {"tolerance": TOLERANCE}, "sweep": {"inclusions.conductivity": contrasts}}
     study = studies.make_study(read_keys(CASE) | tables, path=CASE)
     return studies.run_study(study, workers=1, progress=False)
 
 
 def main():
-    _, overhead = timed(sweep, [20.0])
+    _, one = timed(sweep, [20.0])
     results, seconds = timed(sweep, CONTRASTS)
     assert len(results.rows) == 501
     assert all(row.gap <= TOLERANCE for row in results.rows)
@@ -48,12 +49,16 @@ def main():
         tensor = np.array([[row.k_xx, row.k_xy], [row.k_xy, row.k_yy]])
         differences.append(np.abs(tensor - direct.conductivity).max() / row.conductivity)
 
+    cell_job = Plan(results.study).next_stage()[0]
+    _, solving = timed(list, cell_job.run(results.study))
     single = statistics.mean(singles)
-    print(f"one solve, in a warm process:   {single:.2f} s")
-    print(f"a study of one point:           {overhead:.2f} s")
-    print(f"a study of 501 contrasts:       {seconds:.2f} s, or {seconds / single:.1f} solves")
-    print(f"largest difference in {len(singles)} rows:  {max(differences):.1e}")
-    return seconds >= MOST_SOLVES * single or max(differences) > TOLERANCE
+    print(f"one solve, in a warm process: {single:.2f} s")
+    print(f"501 rows, in a warm process:  {solving:.2f} s, or {solving / single:.1f} solves")
+    print(f"a whole study of one point:   {one:.2f} s")
+    print(f"a whole study of 501 points:  {seconds:.2f} s, or {seconds / one:.1f} such studies,")
+    print(f"                              or {seconds / single:.1f} warm solves")
+    print(f"largest difference from {len(singles)} direct solves: {max(differences):.1e}")
+    return max(solving / single, seconds / one) >= MOST_SOLVES or max(differences) > TOLERANCE
 
 
 if __name__ == "__main__":

@@ -61,6 +61,13 @@ def test_a_dry_run_counts_and_writes_nothing(kapitza, write, in_process, no_page
     assert "missing in out: 4" in kapitza("sweep", study, "-o", "out", "--dry-run").out
 
 
+def test_progress_goes_to_standard_error(kapitza, write, in_process, no_page, monkeypatch):
+    monkeypatch.setattr("studies.sweep.progress._SECONDS_BETWEEN_LINES", -1)
+    run = kapitza("sweep", write("study.toml", STUDY.replace("0.9", "0.5")), "-o", "out")
+    assert "4/8 rows, time left" in run.err
+    assert "time left" not in run.out
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

@@ -114,7 +114,7 @@ def test_points_that_share_cells_stop_together(study_of):
 
 
 @pytest.mark.parametrize(
-    ("effort", "least"), [({"realizations": 4}, 0.93), ({"precision": 0.01}, 0.90)]
+    ("effort", "least"), [({"realizations": 4}, 0.93), ({"precision": 0.01}, 0.91)]
 )
 def test_intervals_hold_the_true_mean_as_often_as_the_docs_say(study_of, effort, least):
     study = study_of(effort | {"packing.seed": list(range(1000))})

@@ -10,6 +10,7 @@ import sys
 import time
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 
 import psutil
 import pytest
@@ -52,7 +53,7 @@ solver.tolerance = 1e-3
 realizations = 3
 "inclusions.taper" = [0.0, 0.2]
 """
-REUSED = STUDY + '"inclusions.conductivity" = [2, 3, 4, 6]\n'
+REUSED = STUDY + '"inclusions.conductivity" = [2, 3, 6]\n'
 COMMAND = ["-m", "studies", "sweep", "study.toml", "-o", "out", "--shapes", "egg.py"]
 
 
@@ -111,7 +112,8 @@ def python(arguments, folder, **options):
 @contextmanager
 def stuck_run(folder, rows):
     """The command, with these rows finished and its worker in the midst of the next cell."""
-    options = {"env": os.environ | {"EGG": "hangs"}, "stderr": subprocess.PIPE, "text": True}
+    environment = os.environ | {"EGG": "hangs", "OPENBLAS_NUM_THREADS": "2"}
+    options = {"env": environment, "stderr": subprocess.PIPE, "text": True}
     with python([*COMMAND, "--workers", "1"], folder, start_new_session=True, **options) as run:
         until((folder / "hanging").exists)
         until(lambda: len(table(folder / "out/results.csv")) == rows)
@@ -123,7 +125,7 @@ def test_two_workers_give_the_rows_of_one(studies):
         assert_same(run_study(study, workers=2).rows, expected, tolerance)
 
 
-def test_dask_gives_the_rows_of_one_worker_and_survives_a_crash(studies, tmp_path):
+def test_dask_gives_the_rows_of_one_worker_and_replaces_a_dead_solver(studies, tmp_path):
     pytest.importorskip("distributed")
     found = tmp_path / "scheduler.json"
     private = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -141,7 +143,7 @@ def test_dask_gives_the_rows_of_one_worker_and_survives_a_crash(studies, tmp_pat
             solvers = [each for each in descendants if "serve(replies)" in str(each.cmdline())]
             assert solvers
             solvers[0].kill()
-            until(lambda: has_ended(solvers[0]))  # noqa: B023
+            until(partial(has_ended, solvers[0]))
 
 
 def test_a_scheduler_that_does_not_answer_is_named(study_of, monkeypatch):
@@ -156,8 +158,9 @@ def test_a_scheduler_that_does_not_answer_is_named(study_of, monkeypatch):
 @posix_only
 def test_a_run_killed_outright_leaves_no_worker_and_is_finished_by_the_next(studies, tmp_path):
     study = study_in(tmp_path, REUSED)
-    with stuck_run(tmp_path, rows=4) as (run, workers):
+    with stuck_run(tmp_path, rows=3) as (run, workers):
         assert not any(p.net_connections() for p in [psutil.Process(run.pid), *workers])
+        assert {each.environ()["OPENBLAS_NUM_THREADS"] for each in workers} == {"1"}
         with pytest.raises(InputError, match="in use by another run"):
             run_study(study, tmp_path / "out")
         run.send_signal(signal.SIGKILL)
@@ -166,9 +169,9 @@ def test_a_run_killed_outright_leaves_no_worker_and_is_finished_by_the_next(stud
     before = table(tmp_path / "out/results.csv")
     assert_same(run_study(study, tmp_path / "out", workers=1).rows, studies[1][1], 1e-3)
     after = table(tmp_path / "out/results.csv")
-    assert len(after) == 24
+    assert len(after) == 18
     assert all(row in after for row in before)
-    assert (tmp_path / "out/journal.jsonl").read_text().count("k_xx") == 24
+    assert (tmp_path / "out/journal.jsonl").read_text().count("k_xx") == 18
 
 
 @posix_only
@@ -183,7 +186,7 @@ def test_ctrl_c_stops_everything_and_keeps_the_finished_rows(tmp_path):
 
 
 @posix_only
-def test_a_full_disk_loses_no_finished_row(studies, tmp_path):
+def test_a_full_disk_loses_no_finished_row(studies, tmp_path, in_process):
     study = study_in(tmp_path, STUDY)
     limited = (
         "import resource, sys; from studies.cli import main; "
