@@ -30,7 +30,7 @@ def edge_basis(order: int, s: Floats) -> Floats:
 
 
 def edge_slopes(order: int, s: Floats) -> Floats:
-    return edge_basis(order, s + 1e-20j).imag / 1e-20
+    return bezier.gradient(lambda points: edge_basis(order, points[:, 0]), np.c_[s, s])[0]
 
 
 def edge_slots(order: int, sides: Integers) -> tuple[Integers, Integers]:

@@ -41,7 +41,7 @@ def concentration(
 
     local = []
     for i in first:
-        one = replace(particles, centres=[[0, 0]], scales=scales[[i]], angles=kinds[i, 2])
+        one = replace(particles, centres=np.zeros((1, 2)), scales=scales[[i]], angles=kinds[i, 2])
         local.append(_alone(one, values, material, tolerance))
     back = turned(np.eye(2), frames[:, None])  # Rᵀ
     gradient, flux = back.transpose(0, 2, 1) @ np.array(local)[kind.ravel()].swapaxes(0, 1) @ back

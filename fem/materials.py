@@ -62,7 +62,7 @@ class Medium:
     ) -> "Medium":
         if not 0 < _split(matrix, "matrix's conductivity")[0] < np.inf:
             raise InputError(
-                f"The matrix's conductivity is {matrix}: give a finite one above zero."
+                f"The matrix's conductivity is {matrix!r}: give a finite one above zero."
             )
         layers = [Material(matrix)]
         for family, material in zip(cell.families, one_per_family(cell, materials), strict=True):

@@ -85,7 +85,7 @@ class Refinement:
         raise StuckError(f"{_MOST_SOLVES} refinements were not enough", best)
 
     def _first_order(self, mesh: Mesh) -> int:
-        """Each order gives about one digit, and a mesh with few elements a particle needs one more."""
+        """Each order gives about a digit. A mesh with few elements a particle needs one more."""
         coarse = len(mesh) < 40 * (self.cell.count + 1)
         return int(np.clip(np.ceil(-np.log10(self.tolerance) - 0.3) + coarse, 3, 9))
 
@@ -114,9 +114,10 @@ class Refinement:
 
 
 def _singular_vertices(mesh: Mesh, errors: Errors) -> Flags:
-    """The vertices that have most of their elements' error right beside them."""
+    """The vertices with much more error right beside them than in the middle of their elements."""
     beside = np.bincount(mesh.triangles.ravel(), errors.corners.ravel())
-    return beside > 0.6 * np.bincount(mesh.triangles.ravel(), np.repeat(errors.elements, 3))
+    elsewhere = errors.elements - errors.corners.sum(axis=1)
+    return beside > 1.5 * np.bincount(mesh.triangles.ravel(), np.repeat(elsewhere, 3))
 
 
 def _cut(mesh: Mesh, error: Floats, singular: Flags, room: float) -> Mesh:

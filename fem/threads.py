@@ -11,7 +11,8 @@ from threadpoolctl import ThreadpoolController
 
 from fem.cholesky import load_backend
 
-Item, Outcome = TypeVar("Item"), TypeVar("Outcome")
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
 _CHUNK = 256  # elements, whose work arrays then fit in the processor's cache
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
 

@@ -46,7 +46,7 @@ def _gaps(curves: Interfaces, limit: float) -> tuple[Integers, Floats]:
     arcs = curves.arcs[curves.surrounding[curves.arcs.curve] == 0]
     middles = (arcs.points[:, 0] + arcs.points[:, -1]) / 2 + curves.centres[arcs.curve]
     i, j, shift = touching_pairs(middles, 0.51 * arcs.length + arcs.error + limit / 2, curves.size)
-    across = shift.any(axis=1)
+    across = np.abs(shift).sum(axis=1) > 0
     distinct = (arcs.curve[i] != arcs.curve[j]) | across
     i, j, shift, across = i[distinct], j[distinct], shift[distinct], across[distinct]
     offset = curves.centres[arcs.curve[j]] + shift * curves.size - curves.centres[arcs.curve[i]]

@@ -14,6 +14,7 @@ from studies.mean_field import mori_tanaka_of_cell
 from studies.summary import Summary, summarise
 
 logger = logging.getLogger(__name__)
+_SKEW = 1e-5  # which numerical concentration tensors stay within
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,12 +23,12 @@ class Result:
 
     case: Case
     solution: fem.Solution
-    mori_tanaka: Floats | None  # for these very particles, and not symmetrised
+    mori_tanaka: Floats  # for these very particles, and not symmetrised
 
     @classmethod
     def of(cls, case: Case, solution: fem.Solution) -> "Result":
         estimate = mori_tanaka_of_cell(case, solution.cell)
-        if estimate is not None and abs(estimate[0, 1] - estimate[1, 0]) > 1e-9 * estimate.trace():
+        if abs(estimate[0, 1] - estimate[1, 0]) > _SKEW * estimate.trace():
             logger.warning(
                 "Mori-Tanaka is unsymmetric here, with k_xy = %.4g and k_yx = %.4g, as can happen "
                 "when particles differ in both shape or angle and conductivity or size.",

@@ -101,7 +101,7 @@ def proven_evenness(controls: Floats) -> Floats:
 
 
 def _least_over_greatest(values: Floats) -> Floats:
-    return values.min(axis=1) / np.abs(values).max(axis=1)
+    return values.min(axis=1) / np.maximum(np.abs(values).max(axis=1), np.finfo(float).tiny)
 
 
 @cache

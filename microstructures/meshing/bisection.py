@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from microstructures.arrays import Flags, Floats, norm
+from microstructures.arrays import Flags, Floats, Integers, norm
 from microstructures.meshing import bezier
 from microstructures.meshing.mesh import Mesh, next_side
 
@@ -34,7 +34,7 @@ def bisect(mesh: Mesh, sides: Flags) -> Mesh:
     inner, outer = mesh.facing[cut].T
     halfway = mesh.points((bezier.CORNERS + np.roll(bezier.CORNERS, -1, axis=0)) / 2).reshape(-1, 2)
     shifts = mesh.shifts.reshape(-1, 2)
-    middles = np.full((3 * len(mesh), 3), -1)  # the vertex and its shift
+    middles: Integers = np.full((3 * len(mesh), 3), -1)  # the vertex and its shift
     middles[inner, 1:] = 0
     middles[outer, 1:] = shifts[next_side(outer)] - shifts[inner]
     middles[inner, 0] = middles[outer, 0] = len(mesh.vertices) + np.arange(len(inner))

@@ -7,12 +7,14 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from microstructures.arcs import NODES, Arcs
-from microstructures.arrays import Flags, Floats, Integers, cross
+from microstructures.arrays import Flags, Floats, Integers, cross, turning
 from microstructures.cell import Cell
 from microstructures.errors import MeshError
 from microstructures.meshing import bezier
 from microstructures.meshing.delaunay import Triangulation
 from microstructures.meshing.mesh import Mesh, controls
+
+_WIDEST_ANGLE = np.radians(140)
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Curved:
     inner: Flags  # (curved, 3) whether the side runs with its arc, and so is inside the curve
     bends: Floats  # (curved, 2, n)
     controls: Floats  # (curved, 2, n)
-    missing: Flags  # (arcs,) whether no edge is the arc's chord
+    unfit: Flags  # (arcs,) whether the chord is no edge, or faces a nearly flat angle
 
 
 def bend(net: Triangulation, arcs: Arcs) -> Curved:
@@ -45,8 +47,12 @@ def bend(net: Triangulation, arcs: Arcs) -> Curved:
         along = offsets[arc[own, edge]]
         along = np.where(inner[own, edge, None, None], along, along[..., ::-1])
         bends[own] += np.tensordot(along, bezier.blending(edge), axes=(2, 1))
-    missing = np.bincount(arc[arc >= 0], minlength=len(arcs)) < 2
-    return Curved(elements, arc, inner, bends, controls(net.corners[elements], bends), missing)
+
+    corners = net.corners[elements]
+    apex = np.roll(corners, 1, axis=1)
+    flat = turning(corners - apex, np.roll(corners, -1, axis=1) - apex) > _WIDEST_ANGLE
+    unfit = np.bincount(arc[(arc >= 0) & ~flat], minlength=len(arcs)) < 2
+    return Curved(elements, arc, inner, bends, controls(corners, bends), unfit)
 
 
 def finish(net: Triangulation, curved: Curved, arcs: Arcs, cell: Cell, points: Floats) -> Mesh:

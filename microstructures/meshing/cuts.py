@@ -14,16 +14,20 @@ def cuts(curves: Interfaces, arcs: Arcs, nodes: Floats) -> Floats:
     With nodes opposite each other, a narrow neck or a thin layer is spanned by a few long elements.
     Otherwise its edges are not Delaunay until they are as short as it is wide.
     """
+    parameters = curves.middle(arcs.curve, arcs.start, arcs.stop)
     origins = curves.centres[arcs.curve]
+    # Of two arcs that face each other, the later one also follows the earlier one's cut.
+    planned = origins + curves.trace(arcs.curve, parameters[:, None])[:, 0]
+    others = np.r_[nodes, planned]
     middles = origins + (arcs.points[:, 0] + arcs.points[:, -1]) / 2
-    arc, node, shift = close_pairs(middles, arcs.length / 2, nodes, 0 * nodes[:, 0], curves.size)
-    targets = nodes[node] + shift * curves.size - origins[arc]
+    arc, other, shift = close_pairs(middles, arcs.length / 2, others, 0 * others[:, 0], curves.size)
+    earlier = other < len(nodes) + arc
+    arc, targets = arc[earlier], (others[other] + shift * curves.size - origins[arc])[earlier]
     s, distance = _feet(arcs.points[arc], targets)
 
     room = np.minimum(s, 1 - s)
     facing = np.flatnonzero((distance < room * arcs.length[arc] / 2) & (room > 1e-6))
     best: Integers = facing[np.argsort(room[facing], kind="stable")]  # the most central comes last
-    parameters = curves.middle(arcs.curve, arcs.start, arcs.stop)
     parameters[arc[best]] = arcs.start[arc[best]] + s[best] * (arcs.stop - arcs.start)[arc[best]]
     return parameters
 

@@ -54,13 +54,12 @@ def _refine(join: Triangulator, cell: Cell, arcs: Arcs, longest: float) -> Mesh:
     free = _background(arcs, curves.centres, size, 0.6 * longest)
     spacing = np.full(len(free), longest)
     margin = min(1.5 * longest, 8 * np.sqrt(cell.area / (len(arcs) + len(free))))
+    most = min(_MOST_POINTS, 100_000 + 100 * (len(arcs) + len(free)))
 
     for _ in range(_ROUNDS):
         following = arcs.following
         nodes = arcs.points[:, 0] + curves.centres[arcs.curve]
-        # Nodes give way inwards only, so that they never cross a narrow neck.
-        inwards = turned(nodes[following] - nodes, 90)
-        play = 1e-3 * np.r_[inwards, turned(np.c_[spacing, 0 * spacing], np.arange(len(free)))]
+        play = _play(arcs, nodes, spacing, size)
         net = triangulate(join, np.r_[nodes, free], play, size, margin)
         margin = 2.05 * net.radii.max()
         curved = bend(net, arcs)
@@ -71,7 +70,7 @@ def _refine(join: Triangulator, cell: Cell, arcs: Arcs, longest: float) -> Mesh:
         large = net.radii > np.minimum(_GRADING * smallest, longest / 2)
         crushed = bezier.sampled_evenness(curved.controls) < _EVENNESS
         too_large = net.radii > np.minimum(_WORST_GRADING * smallest, longest / 2)
-        if not (curved.missing.any() or too_large.any() or crushed.any()):
+        if not (curved.unfit.any() or too_large.any() or crushed.any()):
             crushed = bezier.proven_evenness(curved.controls) < _EVENNESS / 10
             if not crushed.any():
                 return finish(net, curved, arcs, cell, np.r_[nodes, free])
@@ -79,10 +78,7 @@ def _refine(join: Triangulator, cell: Cell, arcs: Arcs, longest: float) -> Mesh:
         to_split, new = _mend(net, curved, arcs, nodes, size, large, crushed, longest)
         arcs = chain.split(curves, arcs, to_split, cuts(curves, arcs[to_split], nodes))
         free, spacing = np.r_[free, net.centres[new] % size], np.r_[spacing, net.radii[new]]
-        if (
-            len(free) + len(arcs) > _MOST_POINTS
-            or arcs.length.min(initial=np.inf) < 1e-10 * size.max()
-        ):
+        if len(free) + len(arcs) > most or arcs.length.min(initial=np.inf) < 1e-10 * size.max():
             break
     where = f" near {curves.name(arcs.curve[arcs.length.argmin()])}" if len(arcs) else ""
     raise MeshError(f"No sound mesh was found{where}. Round any cusp, and widen the narrowest gap.")
@@ -109,6 +105,15 @@ def _background(arcs: Arcs, centres: Floats, size: Floats, spacing: float) -> Fl
     return np.delete(grid, near, axis=0)
 
 
+def _play(arcs: Arcs, nodes: Floats, spacing: Floats, size: Floats) -> Floats:
+    """How far each point may give way to break a tie: nodes only inwards, never across a neck."""
+    inwards = turned(nodes[arcs.following] - nodes, 90) / arcs.length[:, None]
+    nearest = _periodic_tree(nodes, size).query(nodes, k=2)[0][:, 1]
+    reach = np.minimum(arcs.length / 1000, nearest / 10)[:, None]
+    anywhere = turned(np.c_[spacing / 1000, 0 * spacing], np.linspace(0, 360, len(spacing)))
+    return np.r_[inwards * reach, anywhere]
+
+
 def _mend(
     net: Triangulation,
     curved: Curved,
@@ -130,14 +135,15 @@ def _mend(
     blocked = wanted[i]
 
     # A chord gives way to a point that it blocks, if it is too long for that place.
-    to_split = curved.missing.copy()
-    to_split[arc[(chords[arc] > 1.5 * net.radii[blocked]) | (net.radii[blocked] > longest / 2)]] = (
-        True
-    )
+    yields = (chords[arc] > 1.5 * net.radii[blocked]) | (net.radii[blocked] > longest / 2)
+    to_split = curved.unfit.copy()
+    to_split[arc[yields]] = True
     new = np.setdiff1d(wanted, blocked)
-    sides = curved.arcs[crushed & ~np.isin(curved.elements, np.intersect1d(ears, new))]
-    bulges = np.where(sides >= 0, arcs.bulge[sides], -1)
-    to_split[sides[np.arange(len(sides)), bulges.argmax(axis=1)]] = True
+
+    # A crushed element that this will not replace has its longest arc split.
+    sides = curved.arcs[crushed & ~np.isin(curved.elements, np.r_[new, blocked[yields]])]
+    lengths = np.where(sides >= 0, chords[sides], 0)
+    to_split[sides[np.arange(len(sides)), lengths.argmax(axis=1)]] = True
     if not (to_split.any() or len(new)):
         to_split[arc] = True
     return to_split, new[_spread_out(net.centres[new], net.radii[new], size)]
@@ -147,11 +153,15 @@ def _spread_out(points: Floats, radii: Floats, size: Floats) -> Integers:
     """A choice of the points, the roomier first, with none far inside another's circle."""
     chosen = np.argsort(-radii, kind="stable")
     while len(chosen) > 1:
-        wrapped = points[chosen] % size % size
-        distance, other = cKDTree(wrapped, boxsize=size).query(wrapped, k=8)
+        distance, other = _periodic_tree(points[chosen], size).query(points[chosen], k=8)
         rank = np.arange(len(chosen))[:, None]
         crowded = ((other < rank) & (distance < 0.8 * radii[chosen, None])).any(axis=1)
         if not crowded.any():
             break
         chosen = chosen[~crowded]
     return chosen
+
+
+def _periodic_tree(points: Floats, size: Floats) -> cKDTree:
+    # Twice, since the remainder of a tiny negative number rounds to the size itself.
+    return cKDTree(points % size % size, boxsize=size, balanced_tree=False)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from microstructures.arrays import Flags, Floats, Integers, turned
+from microstructures.errors import PackingError
 from microstructures.neighbours import close_pairs
 from microstructures.packing.bodies import Bodies, Discs
 
@@ -20,6 +21,7 @@ _PROBES = 10  # discs of a trial that are screened, before all are checked
 
 def adsorb(bodies: Bodies, random: np.random.Generator) -> tuple[Floats | None, float]:
     """Poses without overlap, or None if none were found, and the volume fraction reached."""
+    _refuse_overlong(bodies)
     reached = 0.0
     for _ in range(max(_RUNS, _BODIES_IN_ALL_RUNS // len(bodies))):
         poses, placed = fill(bodies, random)
@@ -54,6 +56,17 @@ def fill(
         budget -= len(which)
         trials_each = len(which) / (len(free) - len(first) + len(accepted) + 1)
     return poses, placed
+
+
+def _refuse_overlong(bodies: Bodies) -> None:
+    """A body of fixed angle that meets its own copy does so wherever it is put."""
+    fixed = np.flatnonzero(bodies.moves & ~bodies.turns)
+    longest = fixed[np.argsort(bodies.reach[fixed])[-1:]]
+    if len(longest) and not _in_turn(bodies, longest, bodies.poses[longest]).all():
+        raise PackingError(
+            "Packing reached a volume fraction of 0: a particle is as long as the cell, and meets "
+            "its own periodic copy. Use more and smaller particles, or another orientation."
+        )
 
 
 def _free_trials(bodies: Bodies, which: Integers, trials: Floats, obstacles: Discs) -> Integers:

@@ -120,7 +120,7 @@ class Contour:
         inwards = turned(np.roll(self.polygon, -1, axis=0) - np.roll(self.polygon, 1, axis=0), 90)
         inwards /= norm(inwards)[:, None]
         some = slice(None, None, max(1, len(self.polygon) // 16))
-        depths = self._extent / 2 ** np.arange(1, 13)[:, None, None]
+        depths = self._extent / 2.0 ** np.arange(1, 31)[:, None, None]
         candidates = (self.polygon[some] + depths * inwards[some]).reshape(-1, 2)
         candidates = candidates[inside(candidates, self.polygon)]
         return candidates[cKDTree(self.polygon).query(candidates)[0].argmax()]

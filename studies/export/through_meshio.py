@@ -42,10 +42,9 @@ def write_msh(path: Path, model: Model) -> None:
             lines = edges[:, side, [0, -1, *range(1, order)]]
             kind = f"line{order + 1}" if order > 1 else "line"
             blocks[f"{role}_{shift[0]}_{shift[1]}"] = meshio.CellBlock(kind, lines)
-        translation = np.eye(4)
-        translation[:2, 3] = shift * model.size
         pairs = np.unique(np.c_[edges[:, 1].ravel(), edges[:, 0].ravel()], axis=0)
-        periodic.append([1, (len(blocks), len(blocks) - 1), translation.ravel(), pairs])
+        # Given the translation too, gmsh would move nodes as it reads the file.
+        periodic.append([1, (len(blocks), len(blocks) - 1), None, pairs])
 
     entities = np.array([[block.dim, tag] for tag, block in enumerate(blocks.values(), start=1)])
     tags = [np.full(len(block), tag) for tag, block in enumerate(blocks.values(), start=1)]
@@ -75,12 +74,12 @@ def _border_by_shift(nodal: NodalMesh) -> Iterator[tuple[Integers, Integers]]:
 def _owners(blocks: list[Integers], count: int) -> Integers:
     """A block for each node. meshio omits an entity that owns none, so each gets one for sure."""
     owners = np.empty(count, int)
-    for number, nodes in enumerate(blocks):
+    for number, nodes in reversed(list(enumerate(blocks))):
         owners[nodes] = number
     spare = np.ones(count, bool)
     for number in np.argsort([nodes.size for nodes in blocks]):
         own = blocks[number][spare[blocks[number]]]
-        node = own[0] if len(own) else spare.argmax()
+        node = own[-1] if len(own) else spare.argmax()
         owners[node], spare[node] = number, False
     return owners
 

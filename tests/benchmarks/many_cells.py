@@ -31,7 +31,7 @@ def draw(random, wide):
     choices = [
         (ms.Circle(), 0.78),
         (ms.Ellipse(beta), 0.75 - 0.02 * beta),
-        (ms.Superellipse(random.uniform(1, 3), random.uniform(1.5, 6)), 0.68),
+        (ms.Superellipse(random.uniform(1.5, 6), random.uniform(1, 3)), 0.68),
         (ms.Capsule(beta), 0.72 - 0.02 * beta),
         (ms.Rectangle(random.uniform(1, 4), rounding), 0.62),
         (ms.Polygon(int(random.integers(3, 9)), rounding), 0.62),

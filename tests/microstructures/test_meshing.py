@@ -12,6 +12,7 @@ from microstructures import (
     MeshError,
     Outline,
     Particles,
+    Rectangle,
     Star,
     mesh_cell,
     random_cell,
@@ -29,6 +30,8 @@ CELLS = {
         1, [Particles(Outline([[0, 0], [1.2, 0.3], [0.1, 0.05], [0, 0.2]]), [[0, 0]])]
     ),
     "neck": lambda: Cell(1, [Particles(Circle(), [[0.3, 0.1]], 0.5 - 1e-9, 13)]),
+    "slot": lambda: Cell(1, [Particles(Rectangle(), [[0.3, 0.5], [0.7 + 1e-7, 0.6]], 0.2)]),
+    "barely rounded": lambda: random_cell(Rectangle(1, 0.001), count=8, volume_fraction=0.3),
     "speck": lambda: Cell(1e-8, [Particles(Circle(), [[0, 0]], 1.1e-14)]),
 }
 

@@ -367,3 +367,8 @@ def test_the_default_method_follows_the_hardest_shape_and_the_gap():
 def test_bad_requests_name_their_cause(request_, cause):
     with pytest.raises(InputError, match=cause):
         request_()
+
+
+def test_a_particle_as_long_as_the_cell_is_refused_by_its_cause():
+    with pytest.raises(PackingError, match="own periodic copy"):
+        pack([1, 3], [Family(Ellipse(8), [0.3, 0.3], orientation=0)], method="adsorption")

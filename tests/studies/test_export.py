@@ -43,7 +43,9 @@ def test_gmsh_reopens_phases_interface_elements_and_periodic_pairs(command, tmp_
             assert mesh.getElementQualities(elements, "minDetJac").min() > 0
         quads = mesh.getElements(2, groups["inclusions_1_interface"])[2][0].reshape(-1, 4)
         pairs = [
-            mesh.getPeriodicNodes(1, tag, True) for name, tag in groups.items() if "slave" in name
+            (name, *mesh.getPeriodicNodes(1, tag, True)[1:3])
+            for name, tag in groups.items()
+            if "slave" in name
         ]
     finally:
         gmsh.finalize()
@@ -57,9 +59,10 @@ def test_gmsh_reopens_phases_interface_elements_and_periodic_pairs(command, tmp_
             and (points[b] == points[c]).all()
         )
     assert len(pairs) >= 2
-    for _, slaves, masters, affine in pairs:
+    for name, slaves, masters in pairs:
+        period = np.array(name.split("_")[1:], int) * [2, 1]
         shifts = np.array([points[s] - points[m] for s, m in zip(slaves, masters, strict=True)])
-        assert len(shifts) and np.allclose(shifts, affine[[3, 7]], rtol=0, atol=1e-12)
+        assert len(shifts) and np.allclose(shifts, period, rtol=0, atol=1e-12)
 
 
 def test_vtk_reads_a_periodic_temperature_that_jumps_at_doubled_nodes(tmp_path):

@@ -1,0 +1,125 @@
+"""Race against NGSolve and scikit-fem, from a table of ellipses to the tensor. Needs the extra "peers".
+
+    python tests/benchmarks/race.py [--scipy] [--plot FILE]
+
+The peers run at the fastest settings known to come within 1e-6, and give no bounds. We get only the
+tolerance. Runs alternate in one process after a warm-up, and every answer is checked.
+"""
+
+import argparse
+import csv
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from peers import with_ngsolve, with_scikit_fem
+
+REFERENCE = Path(__file__).parents[1] / "reference"
+CONDUCTANCE = {"bonded": np.inf, "kapitza": 100.0}
+CONTRAST, ACCURACY = 20.0, 1e-6
+
+# Order, mesh size, curvature safety.
+NGSOLVE = {
+    "circles_50_bonded": (5, 0.05, 2),
+    "circles_50_kapitza": (5, 0.05, 2),
+    "ellipses3_50_bonded": (7, 0.04, 2.5),
+    "ellipses3_50_kapitza": (5, 0.04, 2.5),
+    "ellipses9_30_bonded": (7, 0.04, 1.5),
+    "ellipses9_30_kapitza": (5, 0.04, 1.5),
+    "ellipses3_500_bonded": (5, 0.0126, 2.5),
+}
+# Mesh size, elements per turn.
+SCIKIT_FEM = {
+    "circles_50_bonded": (0.004, 50),
+    "ellipses3_50_bonded": (0.004, 50),
+    "ellipses9_30_bonded": (0.005, 40),
+}
+
+
+def kapitza(table, conductance, tolerance):
+    import fem
+    from microstructures import Cell, Particles
+
+    cell = Cell(1.0, [Particles.ellipses(table)])
+    return fem.homogenize(cell, 1.0, fem.Material(CONTRAST, conductance), tolerance).conductivity
+
+
+def ngsolve(table, conductance, *settings):
+    return with_ngsolve.conductivity(table, CONTRAST, conductance, *settings)
+
+
+def scikit_fem(table, conductance, *settings):
+    return with_scikit_fem.conductivity(table, CONTRAST, *settings)
+
+
+def measure(case, solver, settings):
+    """The seconds and the relative error of one solve."""
+    cell, interface = case.rsplit("_", 1)
+    table = np.loadtxt(REFERENCE / f"random/{cell}.csv", delimiter=",", skiprows=1)
+    with (REFERENCE / "expected.csv").open(encoding="utf-8") as file:
+        row = next(row for row in csv.DictReader(file) if row["case"] == f"random/{case}")
+    truth = np.array([[row["k_xx"], row["k_xy"]], [row["k_xy"], row["k_yy"]]], float)
+    start = time.perf_counter()
+    tensor = solver(table, CONDUCTANCE[interface], *settings)
+    seconds = time.perf_counter() - start
+    return seconds, np.linalg.norm(tensor - truth, 2) / np.linalg.norm(truth, 2)
+
+
+def race(case, peer, settings, rounds):
+    """How many times as fast we are, in the median."""
+    runs = [
+        (measure(case, kapitza, [ACCURACY]), measure(case, peer, settings)) for _ in range(rounds)
+    ]
+    seconds, errors = np.transpose(runs, (2, 1, 0))
+    if errors.max() > ACCURACY:
+        raise SystemExit(f"{case}: the errors are {errors.max(axis=1)}, ours first")
+    ours, theirs = np.median(seconds, axis=1)
+    print(
+        f"{case:22} {ours:6.2f} s  {peer.__name__} {theirs:6.2f} s  ratio {theirs / ours:.1f}",
+        flush=True,
+    )
+    return theirs / ours
+
+
+def plot(path):
+    from studies.plots.style import MARKERS, new_figure, save, styled
+
+    run = partial(measure, "ellipses3_50_bonded")
+    series = {
+        "kapitza, tolerance $10^{-2}$ to $10^{-7}$": [
+            run(kapitza, [10.0**-n]) for n in range(2, 8)
+        ],
+        "NGSolve, order 2 to 8": [run(ngsolve, (order, 0.04, 2.5)) for order in range(2, 9)],
+        "scikit-fem, quadratic": [run(scikit_fem, (0.004 * n, 50 // n**0.5)) for n in (8, 4, 2, 1)],
+    }
+    with styled():
+        figure, (axes,) = new_figure(width=5, height=3.4)
+        for (label, points), marker in zip(series.items(), MARKERS, strict=False):
+            axes.loglog(*np.transpose(points), marker=marker, label=label)
+        axes.set(xlabel="Time (s)", ylabel="Relative error", title="50 bonded ellipses, β = 3")
+        axes.legend()
+    save(figure, path)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--scipy", action="store_true", help="do without the extra 'fast'")
+    parser.add_argument("--plot", help="draw error against time, in place of the race")
+    parser.add_argument("--small", action="store_true", help="only the six small cases")
+    options = parser.parse_args()
+    if options.scipy:
+        sys.modules["cvxopt"] = None
+    measure("circles_50_bonded", kapitza, [ACCURACY])
+    measure("circles_50_bonded", ngsolve, NGSOLVE["circles_50_bonded"])
+    if options.plot:
+        plot(options.plot)
+        raise SystemExit
+    *small, large = NGSOLVE
+    ratios = [race(case, ngsolve, NGSOLVE[case], rounds=5) for case in small]
+    print(f"geometric mean {np.exp(np.log(ratios).mean()):.2f}, least {min(ratios):.2f}")
+    if not options.small:
+        race(large, ngsolve, NGSOLVE[large], rounds=1)
+        for case, settings in SCIKIT_FEM.items():
+            race(case, scikit_fem, settings, rounds=1)

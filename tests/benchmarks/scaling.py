@@ -1,0 +1,67 @@
+"""Time and peak memory against the number of inclusions, packing included.
+
+    python tests/benchmarks/scaling.py [--scipy] [--plot FILE] [COUNT ...]
+
+Resistive ellipses of aspect ratio 3 at 40 %, at the default tolerance. Each count runs in a new
+process, after a warm-up.
+"""
+
+import argparse
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+
+
+def measure(count, scipy_alone):
+    if scipy_alone:
+        sys.modules["cvxopt"] = None
+    import fem
+    from microstructures import Ellipse, random_cell
+
+    for inclusions in (10, count):
+        start = time.perf_counter()
+        cell = random_cell(Ellipse(3), inclusions, 0.4, seed=1)
+        conductance = 5 / cell.families[0].radii[0]
+        solution = fem.homogenize(cell, 1.0, fem.Material(20.0, conductance))
+    seconds = time.perf_counter() - start
+    unit = 1 if sys.platform == "darwin" else 1024
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+    print(
+        f"{count:6,}: {seconds:6.1f} s, {peak:5.2f} GB, {solution.mesh}, order {solution.order}, {solution}",
+        flush=True,
+    )
+    return seconds, peak
+
+
+def plot(path, counts, results):
+    from studies.plots.style import new_figure, save, styled
+
+    with styled():
+        figure, panels = new_figure(2)
+        labels = "Time (s)", "Peak memory (GB)"
+        for axes, values, label in zip(panels, np.transpose(results), labels, strict=True):
+            axes.loglog(counts, values, "o-", label="measured")
+            axes.loglog(
+                counts, values[-1] * counts / counts[-1], ":", c="grey", label="in proportion"
+            )
+            axes.set(xlabel="Inclusions", ylabel=label)
+        panels[0].legend()
+    save(figure, path)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("counts", nargs="*", type=int, default=[50, 200, 700, 2000, 10_000])
+    parser.add_argument("--scipy", action="store_true", help="do without the extra 'fast'")
+    parser.add_argument("--plot")
+    options = parser.parse_args()
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        results = {n: pool.submit(measure, n, options.scipy).result() for n in options.counts}
+    if {200, 2000} <= set(results):
+        print(f"From 200 to 2,000: {results[2000][0] / results[200][0]:.1f} times the time")
+    if options.plot:
+        plot(options.plot, np.array(options.counts), list(results.values()))

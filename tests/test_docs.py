@@ -1,0 +1,52 @@
+"""Every command and snippet of the manual runs as written, page by page.
+
+A block after a line that ends in `name.suffix`: is that file. Blocks of plain text, and the shell
+commands that install the project, are not run.
+"""
+
+import re
+import runpy
+import shlex
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(?:`([\w.-]+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
+
+
+def run_commands(block, kapitza):
+    """Lines that are not commands are the output, which must be what is printed."""
+    for entry in re.split(r"(?m)^\$ ", block.replace("\\\n", ""))[1:]:
+        line, *shown = entry.splitlines()
+        command, _, target = line.partition(" > ")
+        program, *arguments = shlex.split(command)
+        assert program == "kapitza"
+        status, out, err = kapitza(*arguments)
+        assert status == 0, err
+        if target:
+            Path(target).write_text(out, encoding="utf-8")
+        printed = [line.split() for line in out.splitlines()]
+        assert [line for line in shown if line.strip(" .") and line.split() not in printed] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_page_runs_and_its_links_hold(page, kapitza, write, monkeypatch):
+    text, names = page.read_text(encoding="utf-8"), {}
+    for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", text):
+        assert (page.parent / target).exists(), target
+
+    monkeypatch.setattr(sys, "path", [".", *sys.path])
+    for name, language, block in BLOCK.findall(text):
+        assert language in ("console", "csv", "python", "sh", "text", "toml")
+        if name:
+            write(name, block)
+        if language == "toml":
+            tomllib.loads(block)
+        elif language == "python":
+            names = runpy.run_path(str(write("snippet.py", block)), names)
+        elif language == "console":
+            run_commands(block, kapitza)
