@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
-import numpy as np
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -45,9 +44,9 @@ class Summary:
         return f"<table>{rows}</table><p>{'<br>'.join(map(html.escape, self.notes))}</p>"
 
 
-def summarise(solution: fem.Solution, mori_tanaka: Floats | None, unit: str) -> Summary:
+def summarise(solution: fem.Solution, estimate: Floats, unit: str) -> Summary:
+    """The solution beside Mori-Tanaka's `estimate`."""
     lower, upper, best = solution.lower, solution.upper, solution.conductivity
-    estimate = np.full((2, 2), np.nan) if mori_tanaka is None else mori_tanaka
     # Bounds on every n·K·n confine the off-diagonal term to this much about their middle.
     reach = math.sqrt(abs((upper - lower).diagonal().prod())) / 2
     middle = (lower[0, 1] + upper[0, 1]) / 2
@@ -90,8 +89,6 @@ def bracketed(value: float, lower: float, upper: float) -> tuple[str, str, str]:
 
 
 def _row(name: str, value: float, lower: float, upper: float, estimate: float) -> tuple[str, ...]:
-    if math.isnan(estimate):
-        return (name, *bracketed(value, lower, upper), "", "")
     error = f"{100 * (estimate / value - 1):+z.2f} %" if value else ""
     return (
         name,

@@ -7,7 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from microstructures.arcs import NODES, Arcs
-from microstructures.arrays import Flags, Floats, Integers, cross, turning
+from microstructures.arrays import Flags, Floats, Integers, turning
 from microstructures.cell import Cell
 from microstructures.errors import MeshError
 from microstructures.meshing import bezier
@@ -61,13 +61,9 @@ def finish(net: Triangulation, curved: Curved, arcs: Arcs, cell: Cell, points: F
     bends = np.zeros((count, *curved.bends.shape[1:]))
     bends[curved.elements] = curved.bends
 
-    a, b, c = net.corners.transpose(1, 0, 2)
-    doubled_areas = cross(b - a, c - a)
-    if (doubled_areas <= 0).any():
-        raise MeshError("A triangle is inside out. Widen the cell's narrowest gap.")
     slivers = np.where(curved.arcs >= 0, (arcs.error * arcs.length)[curved.arcs], 0).sum(axis=1)
     misfit = np.zeros(count)
-    misfit[curved.elements] = slivers / doubled_areas[curved.elements]
+    misfit[curved.elements] = slivers / (2 * net.areas[curved.elements])
 
     mesh = Mesh(cell.size, points, net.triangles, net.shifts, np.zeros(count, int), bends, misfit)
     regions = _regions(mesh, curved, arcs, cell)

@@ -19,6 +19,12 @@ class Triangulation:
     centres: Floats  # (triangles, 2) of the circumcircles
     radii: Floats  # (triangles,) of the circumcircles
 
+    @property
+    def areas(self) -> Floats:
+        """Of the triangles between the points as given. A very thin one can be inside out."""
+        a, b, c = self.corners.transpose(1, 0, 2)
+        return cross(b - a, c - a) / 2
+
 
 def triangulate(
     join: Triangulator, points: Floats, play: Floats, size: Floats, margin: float

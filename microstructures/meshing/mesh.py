@@ -58,7 +58,8 @@ class Mesh:
         edges[self.interface_elements[:, 1]] = edges[self.interface_elements[:, 0]]
         pairs = np.lexsort((-np.repeat(self.regions, 3), edges)).reshape(-1, 2)
         inner, outer = edges[pairs.T]
-        if (inner != outer).any() or (np.diff(inner) == 0).any():
+        starts = self.triangles.ravel()[pairs]
+        if (inner != outer).any() or not np.diff(inner).all() or not np.diff(starts).all():
             raise MeshError("The mesh is not periodic: some edge lacks a triangle on each side.")
         return pairs
 

@@ -57,19 +57,14 @@ def _refine(join: Triangulator, cell: Cell, arcs: Arcs, longest: float) -> Mesh:
     most = min(_MOST_POINTS, 100_000 + 100 * (len(arcs) + len(free)))
 
     for _ in range(_ROUNDS):
-        following = arcs.following
         nodes = arcs.points[:, 0] + curves.centres[arcs.curve]
         play = _play(arcs, nodes, spacing, size)
         net = triangulate(join, np.r_[nodes, free], play, size, margin)
         margin = 2.05 * net.radii.max()
         curved = bend(net, arcs)
 
-        at_nodes = arcs.length.copy()
-        at_nodes[following] = (arcs.length + arcs.length[following]) / 2
-        smallest = np.r_[at_nodes, spacing][net.triangles].min(axis=1)
-        large = net.radii > np.minimum(_GRADING * smallest, longest / 2)
+        large, too_large = _oversized(net, arcs, spacing, longest)
         crushed = bezier.sampled_evenness(curved.controls) < _EVENNESS
-        too_large = net.radii > np.minimum(_WORST_GRADING * smallest, longest / 2)
         if not (curved.unfit.any() or too_large.any() or crushed.any()):
             crushed = bezier.proven_evenness(curved.controls) < _EVENNESS / 10
             if not crushed.any():
@@ -112,6 +107,17 @@ def _play(arcs: Arcs, nodes: Floats, spacing: Floats, size: Floats) -> Floats:
     reach = np.minimum(arcs.length / 1000, nearest / 10)[:, None]
     anywhere = turned(np.c_[spacing / 1000, 0 * spacing], np.linspace(0, 360, len(spacing)))
     return np.r_[inwards * reach, anywhere]
+
+
+def _oversized(
+    net: Triangulation, arcs: Arcs, spacing: Floats, longest: float
+) -> tuple[Flags, Flags]:
+    """The triangles that would do better with a point inside, and those that must have one."""
+    at_nodes = np.empty(len(arcs))
+    at_nodes[arcs.following] = (arcs.length + arcs.length[arcs.following]) / 2
+    grading = net.radii / np.r_[at_nodes, spacing][net.triangles].min(axis=1)
+    must = (grading > _WORST_GRADING) | (net.radii > longest / 2) | (net.areas <= 0)
+    return must | (grading > _GRADING), must
 
 
 def _mend(

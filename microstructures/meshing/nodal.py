@@ -43,7 +43,7 @@ def nodal_mesh(mesh: Mesh, order: int) -> NodalMesh:
     identity, shifts = _identities(mesh, order, mesh.shifts + moves[:, None])
 
     # Sorted so that a node's first copy, its master, is the one that a particle holds.
-    keys: Integers = np.dstack([identity, shifts.any(axis=2), shifts]).reshape(-1, 4)
+    keys = np.dstack([identity, np.abs(shifts).sum(axis=2), shifts]).reshape(-1, 4)
     nodes, first, triangles = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     triangles = triangles.reshape(identity.shape)
     masters = np.searchsorted(nodes[:, 0], nodes[:, 0])

@@ -1,4 +1,4 @@
-"""Race against NGSolve and scikit-fem, from a table of ellipses to the tensor. Needs the extra "peers".
+"""Race the peers from a table of ellipses to the tensor. Needs the extra "peers".
 
     python tests/benchmarks/race.py [--scipy] [--plot FILE]
 

@@ -30,10 +30,7 @@ def measure(count, scipy_alone):
     seconds = time.perf_counter() - start
     unit = 1 if sys.platform == "darwin" else 1024
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
-    print(
-        f"{count:6,}: {seconds:6.1f} s, {peak:5.2f} GB, {solution.mesh}, order {solution.order}, {solution}",
-        flush=True,
-    )
+    print(f"{count:6,}: {seconds:6.1f} s, {peak:5.2f} GB, gap {solution.gap:.0e}", flush=True)
     return seconds, peak
 
 

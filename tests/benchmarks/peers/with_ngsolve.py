@@ -6,7 +6,7 @@ from netgen import occ
 
 
 def conductivity(particles, contrast, conductance, order, mesh_size, curvature=1.0):
-    """Effective tensor of ellipses (x, y, a, b, angle) in a unit cell with matrix conductivity 1."""
+    """Effective tensor of ellipses (x, y, a, b, angle) in a unit cell and a unit matrix."""
     with ng.TaskManager():
         shape = occ.OCCGeometry(_cell(particles), dim=2)
         mesh = ng.Mesh(shape.GenerateMesh(maxh=mesh_size, curvaturesafety=curvature, grading=0.7))
@@ -55,7 +55,7 @@ def _solve(mesh, contrast, conductance, order):
         trial, test = space.TnT()
     form = ng.BilinearForm(space, symmetric=True, condense=True)
     loads = [ng.LinearForm(space) for _ in range(2)]
-    for (name, k), u, v in zip(phases.items(), trial, test):
+    for (name, k), u, v in zip(phases.items(), trial, test, strict=True):
         form += k * ng.grad(u) * ng.grad(v) * ng.dx(name, bonus_intorder=2)
         for axis, load in enumerate(loads):
             load += -k * ng.grad(v)[axis] * ng.dx(name, bonus_intorder=2)

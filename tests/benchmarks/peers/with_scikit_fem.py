@@ -1,4 +1,4 @@
-"""The unit-cell problem as a careful scikit-fem user would script it: gmsh, curved quadratic triangles."""
+"""The unit-cell problem as a careful scikit-fem user would script it: quadratic triangles."""
 
 import gmsh
 import numpy as np
@@ -10,7 +10,7 @@ from skfem.helpers import dot, grad
 
 
 def conductivity(particles, contrast, mesh_size, per_turn):
-    """Effective tensor of bonded ellipses (x, y, a, b, angle) in a unit cell with matrix conductivity 1."""
+    """Effective tensor of bonded ellipses (x, y, a, b, angle) in a unit cell and matrix."""
     points, triangles, inside = _mesh(particles, mesh_size, per_turn)
     basis = skfem.Basis(skfem.MeshTri2(points.T, triangles.T), skfem.ElementTriP2())
     k = np.where(inside, contrast, 1.0)[:, None] * np.ones_like(basis.dx)
@@ -20,7 +20,12 @@ def conductivity(particles, contrast, mesh_size, per_turn):
     _, unknown = np.unique([group[0] for group in first], return_inverse=True)
     tie = sparse.csr_array((np.ones(basis.N), (np.arange(basis.N), unknown)))[:, 1:]
     linear = basis.doflocs.T
-    tuning = dict(diag_pivot_thresh=0, relax=1, panel_size=4, options={"SymmetricMode": True})
+    tuning = {
+        "diag_pivot_thresh": 0,
+        "relax": 1,
+        "panel_size": 4,
+        "options": {"SymmetricMode": True},
+    }
     factor = splu((tie.T @ stiffness @ tie).tocsc(), "MMD_AT_PLUS_A", **tuning)
     field = linear - tie @ factor.solve(tie.T @ (stiffness @ linear))
     return field.T @ stiffness @ field
