@@ -77,8 +77,10 @@ class Errors:
 
 def uncertainty(mesh: Mesh, medium: Medium) -> tuple[Floats, Floats]:
     """The relative error of each element's energy from its geometry, and from rounding."""
-    jacobian = bezier.jacobians(mesh.controls(), bezier.slopes_on_lattice(1))
-    thickness = bezier.determinants(jacobian).mean(axis=1) / side_lengths(mesh).max(axis=1)
+    slopes = bezier.slopes_on_lattice(1)
+    jacobians = (bezier.jacobians(mesh.controls(part), slopes) for part in chunks(len(mesh)))
+    doubled_areas = np.concatenate([bezier.determinants(each).mean(axis=1) for each in jacobians])
+    thickness = doubled_areas / side_lengths(mesh).max(axis=1)
     factor = _SAFETY * medium.anisotropy[mesh.regions]
     return factor * mesh.misfit, factor * _EPSILON * (64 + mesh.size.max() / thickness)
 

@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 from fem.bounds import Bounds, Errors, evaluate
+from fem.capacity import memory_needed
 from fem.elements import Elements, condense
 from fem.materials import Medium
 from fem.problems import Problem, problems
-from fem.system import Field
+from fem.system import Field, System
 from fem.threads import in_parallel, own_threads
 from microstructures.meshing.mesh import Mesh
+
+_SMALL = 1e9  # bytes; above this, the two problems take turns in the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,7 @@ def solve_mesh(mesh: Mesh, medium: Medium, order: int) -> Discrete:
 
 def solve_elements(elements: Elements, medium: Medium) -> Discrete:
     both = problems(elements, medium)
-    temperature, stream = in_parallel(lambda problem: problem.system.solve(), both)
+    each = in_parallel if memory_needed(len(elements.mesh), elements.order) < _SMALL else map
+    temperature, stream = each(System.solve, [problem.system for problem in both])
     fields = temperature, stream
     return Discrete(elements, medium, both, fields, *evaluate(elements, medium, both, fields))

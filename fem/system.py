@@ -61,8 +61,7 @@ class Term:
             [np.bincount(rows, f.ravel(), len(field.values)) for f in local.transpose(2, 0, 1)]
         )
 
-    def lower_triangle(self) -> tuple[Floats, Integers, Integers]:
-        """The entries that the pieces add to the lower triangle, with their rows and columns."""
+    def lower_triangle(self, shape: tuple[int, int]) -> csc_array:
         size = self.unknowns.shape[1]
         i, j = np.tril_indices(size)
         values = self.matrices.reshape(-1, size * size).take(i * size + j, axis=1)
@@ -70,7 +69,8 @@ class Term:
         values *= self.weights[:, None]
         rows, columns = self.unknowns.take(i, axis=1), self.unknowns.take(j, axis=1)
         values[(rows == columns) & (i != j)] *= 2  # two vertices that share an unknown
-        return values.ravel(), np.maximum(rows, columns).ravel(), np.minimum(rows, columns).ravel()
+        places = np.maximum(rows, columns).ravel(), np.minimum(rows, columns, out=rows).ravel()
+        return coo_array((values.ravel(), places), shape=shape).tocsc()
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,8 +97,6 @@ class System:
         return field
 
     def _lower_triangle(self) -> csc_array:
-        parts = self.bulk.lower_triangle(), self.interface.lower_triangle()
-        values, rows, columns = map(np.concatenate, zip(*parts, strict=True))
-        del parts
-        matrix = coo_array((values, (rows, columns)), shape=(self.count + 1, self.count + 1))
-        return matrix.tocsc()[:-1, :-1]
+        shape = (self.count + 1, self.count + 1)
+        bulk, interface = (term.lower_triangle(shape) for term in (self.bulk, self.interface))
+        return (bulk + interface)[:-1, :-1]

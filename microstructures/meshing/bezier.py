@@ -57,18 +57,17 @@ CONTROL_WEIGHTS = barycentric(lattice(DEGREE))  # control points from corners, i
 
 
 @cache
-def blending(edge: int) -> Floats:
-    """The matrix from an edge's offsets from its chord, at the inner nodes, to control points.
+def blendings() -> Floats:
+    """For each edge, the matrix from its offsets at an arc's inner nodes to control points.
 
-    An offset s (1 − s) φ(s) spreads inwards as λa λb φ((1 + λb − λa) / 2), which leaves the other
-    two edges straight (Szabó and Babuška's blending).
+    An offset s (1 − s) φ(s) from the chord spreads inwards as λa λb φ((1 + λb − λa) / 2), which
+    leaves the other two edges straight (Szabó and Babuška's blending).
     """
-    weights = CONTROL_WEIGHTS
-    a, b = weights[:, edge], weights[:, (edge + 1) % 3]
+    a, b = CONTROL_WEIGHTS.T, np.roll(CONTROL_WEIGHTS.T, -1, axis=0)
     inner = arcs.NODES[1:-1]
     vandermonde = np.polynomial.legendre.legvander
     kernel = vandermonde(b - a, DEGREE - 2) @ np.linalg.inv(vandermonde(2 * inner - 1, DEGREE - 2))
-    return control_points((a * b)[:, None] * kernel / (inner * (1 - inner)))
+    return control_points((a * b)[..., None] * kernel / (inner * (1 - inner)))
 
 
 def jacobians(controls: Floats, slopes: Floats) -> Floats:

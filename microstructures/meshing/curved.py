@@ -41,12 +41,10 @@ def bend(net: Triangulation, arcs: Arcs) -> Curved:
 
     relative = (arcs.points - arcs.points[:, :1]).transpose(0, 2, 1)
     offsets = (relative - NODES * relative[..., -1:])[..., 1:-1]
-    bends = np.zeros((len(elements), 2, len(bezier.CONTROL_WEIGHTS)))
-    for edge in range(3):
-        own = np.flatnonzero(arc[:, edge] >= 0)
-        along = offsets[arc[own, edge]]
-        along = np.where(inner[own, edge, None, None], along, along[..., ::-1])
-        bends[own] += np.tensordot(along, bezier.blending(edge), axes=(2, 1))
+    # Rows for every arc forwards, for every arc backwards, and last for a straight side.
+    offsets = np.r_[offsets, offsets[..., ::-1], np.zeros((1, *offsets.shape[1:]))]
+    rows = np.where(inner | (arc < 0), arc, arc + len(arcs))
+    bends = np.tensordot(offsets[rows], bezier.blendings(), axes=([1, 3], [0, 2]))
 
     corners = net.corners[elements]
     apex = np.roll(corners, 1, axis=1)

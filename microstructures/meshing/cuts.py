@@ -20,13 +20,14 @@ def cuts(curves: Interfaces, arcs: Arcs, nodes: Floats) -> Floats:
     planned = origins + curves.trace(arcs.curve, parameters[:, None])[:, 0]
     others = np.r_[nodes, planned]
     middles = origins + (arcs.points[:, 0] + arcs.points[:, -1]) / 2
-    arc, other, shift = close_pairs(middles, arcs.length / 2, others, 0 * others[:, 0], curves.size)
+    radii = (1 - 1e-6) * norm(arcs.points[:, -1] - arcs.points[:, 0]) / 2  # short of its own ends
+    arc, other, shift = close_pairs(middles, radii, others, 0 * others[:, 0], curves.size)
     earlier = other < len(nodes) + arc
     arc, targets = arc[earlier], (others[other] + shift * curves.size - origins[arc])[earlier]
     s, distance = _feet(arcs.points[arc], targets)
 
     room = np.minimum(s, 1 - s)
-    facing = np.flatnonzero((distance < room * arcs.length[arc] / 2) & (room > 1e-6))
+    facing = np.flatnonzero(distance < room * arcs.length[arc] / 2)
     best: Integers = facing[np.argsort(room[facing], kind="stable")]  # the most central comes last
     parameters[arc[best]] = arcs.start[arc[best]] + s[best] * (arcs.stop - arcs.start)[arc[best]]
     return parameters

@@ -96,7 +96,9 @@ class Mesh:
 
 
 def controls(corners: Floats, bends: Floats) -> Floats:
-    return np.tensordot(corners - corners[:, :1], bezier.CONTROL_WEIGHTS, (1, 1)) + bends
+    points = np.tensordot(corners - corners[:, :1], bezier.CONTROL_WEIGHTS, (1, 1))
+    points += bends
+    return points
 
 
 def next_side(sides: Integers) -> Integers:
