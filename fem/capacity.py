@@ -9,7 +9,7 @@ _SUPERLU_NONZEROS = 7e7  # beyond which its 32-bit work arrays overflow
 
 def memory_needed(elements: int, order: int) -> float:
     """An estimate of the peak, in bytes."""
-    return elements * (4000 + order**2 * (450 if load_backend() else 900))
+    return elements * (4000 + order**2 * (650 if load_backend() else 1100))
 
 
 def check_capacity(elements: int, order: int) -> None:
