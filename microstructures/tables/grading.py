@@ -1,7 +1,6 @@
 """Size distributions by volume, from laser diffraction or sieves."""
 
 import logging
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,13 @@ import numpy as np
 from microstructures.arrays import Floats
 from microstructures.errors import TableError
 from microstructures.tables.layout import read_table
+from microstructures.tables.percentiles import (
+    Percentiles,
+    one_below_the_other,
+    percent_in,
+    percentiles,
+    side_by_side,
+)
 from microstructures.tables.table import Table
 from microstructures.tables.text import TextFile
 from microstructures.tables.units import FRACTION, Lengths
@@ -21,14 +27,14 @@ _LOWER = {"lower", "low", "from", "min"}
 _UPPER = {"upper", "high", "to", "max"}
 _SIZE = _RADIUS | _LOWER | _UPPER | {"diameter", "diameters", "d", "size", "sizes", "sieve"}
 _CUMULATIVE = {"cumulative", "cum", "passing", "undersize", "under", "finer", "below"}
+_CUMULATIVE |= {"percentile"}
 _SHARE = _CUMULATIVE | {"volume", "vol", "mass", "weight", "fraction", "share", "percent"}
 _SHARE |= {"frequency", "q3", "p3"}
 _OTHER_SHARE = {"number", "count", "q0", "surface", "intensity", "retained", "oversize", "over"}
-_PERCENTILE = re.compile(r"(?:d|dv|dx|x)_?(?:v_)?(?:([159])0|0_([159]))")
 _ROUNDING = 0.02  # of the whole volume
 _MEND = (
     "Give one column of sizes (diameter or radius) and one of volume % (in each class, or "
-    "passing); or D10, D50 and D90 above one row."
+    "passing); or D10, D50 and D90."
 )
 
 
@@ -40,15 +46,6 @@ class Grading:
     passing: Floats
 
 
-@dataclass(frozen=True)
-class Percentiles:
-    """The radii below which 10, 50 and 90 % of the volume lie."""
-
-    a10: float
-    a50: float
-    a90: float
-
-
 def read_grading(file: TextFile, lengths: Lengths) -> Grading | Percentiles:
     """Radii, from sizes that are diameters unless their heading says radius.
 
@@ -57,14 +54,20 @@ def read_grading(file: TextFile, lengths: Lengths) -> Grading | Percentiles:
     >>> curve.radii.tolist(), curve.passing.tolist()
     ([1.0, 2.0, 4.0], [0.0, 0.4, 1.0])
     """
+    if listed := one_below_the_other(file, lengths):
+        return listed
     table = read_table(file, _is_known)
-    percentiles = {int(m[1] or m[2]): m[0] for m in map(_PERCENTILE.fullmatch, table.names) if m}
-    if len(percentiles) == 3:
-        return _percentiles(table, [percentiles[tenth] for tenth in (1, 5, 9)], lengths)
+    if listed := side_by_side(table, lengths):
+        return listed
 
     size_names, share_name = _choose_columns(table)
     are_radii = any(_says(name, _RADIUS) for name in size_names)
-    radii = table.lengths(size_names, lengths) / (1 if are_radii else 2)
+    sizes, unit = table.lengths(size_names, lengths), table.unit_of(size_names[0], lengths)
+    if len(size_names) == 1 and _are_percentiles(table, share_name):
+        rising = np.argsort(table.numbers(share_name, FRACTION))
+        return percentiles(table, sizes[rising, 0], are_radii, unit)
+
+    radii = sizes / (1 if are_radii else 2)
     table.refuse(radii.min(axis=1) < 0, "the size is negative. Mend or remove the row.")
     steps = np.diff(radii[:, 0], prepend=np.nan) * np.sign(radii[-1, 0] - radii[0, 0])
     table.refuse(steps <= 0, "the size is out of order. Sort the rows, and give each size once.")
@@ -83,8 +86,7 @@ def read_grading(file: TextFile, lengths: Lengths) -> Grading | Percentiles:
         raise TableError(f"{file.name}: the finest class starts at 0. Give its smallest real size.")
     logger.info(
         "%s: read as %s, with %s in %s.",
-        *(file.name, kind, "radii" if are_radii else "diameters"),
-        table.unit_of(size_names[0], lengths),
+        *(file.name, kind, "radii" if are_radii else "diameters", unit),
     )
     return Grading(edges[used], passing[used] / passing[-1])
 
@@ -94,18 +96,15 @@ def _says(name: str, words: set[str]) -> bool:
 
 
 def _is_known(name: str) -> bool:
-    return _says(name, _SIZE | _SHARE | _OTHER_SHARE) or bool(_PERCENTILE.fullmatch(name))
+    return _says(name, _SIZE | _SHARE | _OTHER_SHARE) or bool(percent_in(name))
 
 
-def _percentiles(table: Table, names: list[str], lengths: Lengths) -> Percentiles:
-    if len(table.rows) > 1:
-        raise table.fault(1, "this is a second set of D10, D50 and D90. Keep one.")
-    a10, a50, a90 = table.lengths(names, lengths)[0].tolist()
-    if not 0 < a10 <= a50 <= a90:
-        raise table.fault(0, "the sizes are out of order. Give 0 < D10 ≤ D50 ≤ D90.")
-    unit = table.unit_of(names[0], lengths)
-    logger.info("%s: read as percentiles by volume of the diameter, in %s.", table.file, unit)
-    return Percentiles(a10 / 2, a50 / 2, a90 / 2)
+def _are_percentiles(table: Table, name: str) -> bool:
+    """Whether a cumulative curve has just the three points at 10, 50 and 90 %."""
+    if len(table.rows) != 3 or not _says(name, _CUMULATIVE):
+        return False
+    shares = np.sort(table.numbers(name, FRACTION, blanks=True))
+    return any(np.allclose(shares / whole, [0.1, 0.5, 0.9]) for whole in (1, 100))
 
 
 def _choose_columns(table: Table) -> tuple[list[str], str]:

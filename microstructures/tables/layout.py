@@ -85,7 +85,7 @@ def _start_of_numbers(file: TextFile, tops: dict[str, list[Row]]) -> tuple[str, 
             # Words above the numbers, one for each, may give them a meaning that we cannot guess.
             for mark in (separator, " ", ","):
                 above = [other for other in tops[mark] if other.line < row.line][-1:]
-                if above and len(above[0].filled) >= len(row.filled):
+                if above and len(above[0].filled) >= len(row.filled) - _lacks_index(above[0], row):
                     return mark, above[0], above[0]
             if index == 0 or not rows[index - 1].numbers or rows[index - 1].is_comment:
                 return separator, row, None
@@ -94,6 +94,11 @@ def _start_of_numbers(file: TextFile, tops: dict[str, list[Row]]) -> tuple[str, 
         f"{file.name} holds no table of numbers. Give a line of column names and rows below it, "
         "separated by commas, semicolons or tabs."
     )
+
+
+def _lacks_index(header: Row, row: Row) -> bool:
+    """Whether the first column may count the rows and have no name, as ImageJ and R write it."""
+    return len(header.filled) > 1 and (not header.cells[0] or row.cells[0] == "1")
 
 
 def _assumed_columns(file: TextFile, first: Row, unnamed: Sequence[Sequence[str]]) -> list[Column]:

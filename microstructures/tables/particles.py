@@ -69,6 +69,7 @@ _MEND = (
     "Name them x, y, a, b, angle (with a and b the semi-axes) or x, y, radius; or give ImageJ's X, "
     "Y, Major, Minor, Angle; or scikit-image's centroid, axis lengths and orientation."
 )
+_IMAGEJ = "In ImageJ, tick Centroid and Fit ellipse under Analyze > Set Measurements."
 
 
 def read_particles(file: TextFile, lengths: Lengths, height: float, family: str = "1") -> Floats:
@@ -93,10 +94,13 @@ def read_particles(file: TextFile, lengths: Lengths, height: float, family: str 
         )
         angles += convention.angle_offset
     semi_axes = _semi_axes(measured[:, 2:], table, convention, lengths)
-    if convention.y_down and y.max() > height:
+    # Particles that are spread over an image seldom leave its lower half empty.
+    reach = max(float(y.max()) / height, 0)
+    if convention.y_down and (reach > 1 or (reach < 0.5 and reach ** len(y) < 0.01)):
         logger.warning(
-            "%s reaches y = %.6g %s, beyond the cell. Check cell.size and pixel_size.",
-            *(file.name, y.max(), lengths.unit),
+            "%s reaches y = %.6g %s, in a cell of height %.6g %s. Check pixel_size, and that "
+            "cell.size is that of the image, in length_unit and not in pixels.",
+            *(file.name, y.max(), lengths.unit, height, lengths.unit),
         )
     return np.column_stack([x, height - y if convention.y_down else y, semi_axes, angles])
 
@@ -124,6 +128,8 @@ def _convention(table: Table, placed: bool) -> Convention:
     if len(fitting) > 1:
         twice = " and ".join(convention.axes[0] for convention in fitting)
         raise table.unrecognised(f"Both {twice} give a size: remove one.")
+    if not fitting and table.names[0] == "" and table.has("area"):
+        raise table.unrecognised(f"{_MEND} {_IMAGEJ}")
     if not fitting or (placed and table.has("centroid_2")):
         raise table.unrecognised(_MEND)
     return fitting[0]

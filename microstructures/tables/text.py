@@ -1,7 +1,9 @@
 """The text of a file, whichever program saved it."""
 
 import codecs
+import difflib
 import logging
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -39,7 +41,7 @@ class TextFile:
                 data = stream.read(LARGEST_FILE + 1)
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or error
-            raise InputError(f"{path} cannot be read ({reason}). Check its path.") from None
+            raise InputError(f"{path} cannot be read ({reason}). {_path_mend(path)}") from None
         if len(data) > LARGEST_FILE:
             raise InputError(
                 f"{path} is above the limit of {LARGEST_FILE / 1e6:g} MB. Keep only what is needed."
@@ -51,6 +53,19 @@ class TextFile:
             raise InputError(f"{path} is not text, or is damaged. Save it again as UTF-8 text.")
         text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
         return cls(str(path), text.replace("\r", "\n"))
+
+
+def _path_mend(path: str | Path) -> str:
+    if any(c in str(path) for c in "\t\n\r\b\f"):
+        return "Write paths with / in place of \\."
+    try:
+        folder, name = os.path.split(path)
+        names = [entry.name for entry in os.scandir(folder or ".") if entry.is_file()]
+    except (OSError, ValueError):
+        return "Check its path."
+    close = [other for other in sorted(names) if other.startswith(f"{name}.")]
+    close += difflib.get_close_matches(name, names, 1, 0.8)
+    return f"Did you mean {close[0]}?" if close and name not in names else "Check its path."
 
 
 def _decoded(data: bytes, path: str | Path) -> str:
@@ -65,5 +80,6 @@ def _decoded(data: bytes, path: str | Path) -> str:
         return data.decode("utf-8")
     except UnicodeDecodeError:
         # Code pages agree on numbers. A wrong one garbles a unit, which is then refused.
-        logger.info("%s is not UTF-8: read as Windows-1252 (Western European).", path)
+        if b"\0" not in data.rstrip(b"\0"):
+            logger.info("%s is not UTF-8: read as Windows-1252 (Western European).", path)
         return data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)

@@ -197,3 +197,33 @@ def test_a_conductance_is_not_taken_for_a_conductivity():
 def test_files_that_are_not_text_are_refused(write, content, cause):
     with pytest.raises(InputError, match=cause):
         TextFile.read(write("table.xls", content))
+
+
+@pytest.mark.parametrize(
+    ("text", "mend"),
+    [
+        (" ,Area,Mean,Min,Max\n1,20,9,8,12\n2,30,9,7,11", "Fit ellipse"),
+        (" \tArea\tMean\tMin\tMax\n7\t20\t9\t8\t12", "Fit ellipse"),
+        ("Area Mean Min Max\n1 20 9 8 12\n2 30 9 7 11", "Major"),
+    ],
+)
+def test_four_other_columns_and_an_unnamed_index_are_not_taken_for_ellipses(text, mend):
+    with pytest.raises(TableError, match=mend):
+        particles(text)
+
+
+@pytest.mark.parametrize(("lowest", "warned"), [(20, True), (90, False), (120, True)])
+def test_an_image_that_does_not_match_its_cell_is_told(caplog, lowest, warned):
+    particles("X,Y,Major,Minor,Angle" + "".join(f"\n5,{y},2,1,0" for y in (4, 9, 14, lowest)))
+    assert ("cell.size" in caplog.text) == warned
+
+
+@pytest.mark.parametrize(
+    ("typed", "mend"),
+    [("Resultats.csv", "mean Résultats.csv"), ("a", "mean a.toml"), ("C:\temp", "with /")],
+)
+def test_a_mistyped_path_gets_its_mend(write, typed, mend):
+    write("Résultats.csv", "")
+    write("a.toml", "")
+    with pytest.raises(InputError, match=mend):
+        TextFile.read(typed)
