@@ -26,7 +26,8 @@ def located(place: object) -> Iterator[None]:
 def closest(word: str, choices: Iterable[str]) -> str | None:
     """The choice of which the word is most likely a misspelling, or a part."""
     choices, word = list(choices), word[:100].casefold()
-    containing = [choice for choice in choices if len(word) > 4 and word in choice.casefold()]
+    part = word if len(word) > 4 else f"_{word}_"  # a short one only as a whole word
+    containing = [choice for choice in choices if part in f"_{choice.casefold()}_"]
     return next(iter(difflib.get_close_matches(word, choices, 1, 0.7) + containing), None)
 
 

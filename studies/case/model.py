@@ -1,5 +1,7 @@
 """A case: a composite and how to solve it, checked and with its tables read."""
 
+import logging
+import math
 import pickle
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -15,10 +17,15 @@ from studies.case.families import read_family
 from studies.case.inclusions import Inclusions
 from studies.case.keys import CaseKeys, PackingKeys, SolverKeys
 from studies.case.paths import RESERVED, get_value, set_value
+from studies.case.sizes import by_number
 from studies.case.source import Source, plain, read_keys
 from studies.case.user_shapes import pickled_with
 from studies.case.validation import validated
 from studies.case.values import Tensor
+
+logger = logging.getLogger(__name__)
+
+_AS_GOOD_AS_BONDED = 1e5  # the interface's conductance over that of a radius of matrix
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,7 +89,25 @@ def make_case(
     Tables are looked for beside `path`, or in the working folder. Raises InputError.
     """
     folder = Path(path).parent if path else Path()
-    return _case_from(Source(plain(keys), str(path or ""), folder, tuple(shapes)))
+    case = _case_from(Source(plain(keys), str(path or ""), folder, tuple(shapes)))
+    if case.value("cell.length_unit") is None:
+        _warn_of_metres(case)
+    return case
+
+
+def _warn_of_metres(case: Case) -> None:
+    """Micrometres that are read as metres make an interface vanish, and the result looks sound."""
+    for family in case.families:
+        if family.size_matters and family.conductance < math.inf:
+            length = (
+                np.median(by_number(family.sizes)[0]) if family.sizes else min(case.size or (0,))
+            )
+            if family.conductance * length > _AS_GOOD_AS_BONDED * np.max(case.matrix):
+                logger.warning(
+                    "%s.interface_conductance has next to no effect, with lengths in metres. If "
+                    "they are not, set cell.length_unit.",
+                    family.label,
+                )
 
 
 def _case_from(source: Source) -> Case:

@@ -21,6 +21,11 @@ _SCALARS: dict[str, tuple[tuple[type, ...], str]] = {
     "bool": ((bool,), "true or false"),
     "str": ((str,), "text in quotes"),
 }
+_IN_OTHER_WORDS = {
+    "square": 'Give "rectangle", which is square by default.',
+    "triangle": 'Give "polygon", with sides = 3.',
+    "hexagon": 'Give "polygon", with sides = 6.',
+}
 
 
 def make_shape(
@@ -34,7 +39,8 @@ def make_shape(
     named = shapes_by_name(shapes)
     if name not in named:
         own = "" if closest(name, named) else " Load your own shapes with --shapes FILE.py."
-        raise CaseError(f"there is no shape {shown(name)}. {suggestion(name, named)}{own}")
+        mend = _IN_OTHER_WORDS.get(name) or f"{suggestion(name, named)}{own}"
+        raise CaseError(f"there is no shape {shown(name)}. {mend}")
     if named[name] is not BUILT_IN_SHAPES.get(name, named[name]):
         logger.info('Your own shape "%s" is used in place of the built-in one.', name)
     if taken := [key for key in parameters_of(named[name]) if key in InclusionKeys.model_fields]:
@@ -77,6 +83,10 @@ def _built(
             mend = suggestion(key, parameters) if parameters else "Leave it out."
             if owners:
                 mend = f"Leave it out, or set shape to {' or '.join(owners)}."
+            if key in inspect.get_annotations(kind) and key not in getattr(
+                kind, "__dataclass_fields__", ()
+            ):
+                mend = f"Put @dataclass(frozen=True) above the class {kind.__name__}."
             raise CaseError(f'the shape "{name}" has no key {key}. {mend}')
     for key, parameter in parameters.items():
         if key not in given and parameter.default is parameter.empty:

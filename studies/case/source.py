@@ -16,6 +16,9 @@ from studies.case.errors import CaseError
 Value = TypeVar("Value")
 
 _HINTS = {
+    r"^([^=\[\]]*[,;\t]){2}[^=\[\]]*$": "This looks like a table. Give a case file that names it.",
+    r"=\s*\{[^}]*$": "Keep all that is between { and } on one line.",
+    r"=\s*[\d.]+\s*%": "Write a fraction, such as 0.3 for 30 %.",
     r"=\s*[-+]?\d+,\d": "Write decimals with a point, as in 1.5.",
     r"[“”„‘’]": 'Use straight quotes, ".',
     r'"[^"]*\\': "Write paths with / in place of \\.",
@@ -64,6 +67,8 @@ def read_keys(path: str | Path) -> dict[str, Any]:
         lines = text.rstrip().split("\n")
         line = lines[min(int(place[1]), len(lines)) - 1 if place else -1].strip()[:80]
         hints = [hint for pattern, hint in _HINTS.items() if re.search(pattern, line)]
+        if "Cannot overwrite" in str(error):
+            hints.insert(0, "Give each key once, and each family a heading [[inclusions]].")
         hint = hints[0] if hints else "Compare it with a file from kapitza example."
         raise CaseError(f"{path}: not valid TOML. {error}: {line}\n{hint}") from None
 

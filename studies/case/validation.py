@@ -10,6 +10,20 @@ from pydantic_core import ErrorDetails
 from studies.case.errors import CaseError, closest, shown, suggestion
 from studies.case.keys import CaseKeys, InclusionKeys, Keys
 
+# Words that users have for our keys. Where the value differs too, a bare suggestion would mislead.
+_IN_OTHER_WORDS = {
+    ("resistance", "interface_resistance", "kapitza_resistance", "thermal_resistance"): (
+        "Give interface_conductance, which is 1 / resistance, in W/(m2 K)."
+    ),
+    ("diameter",): "Give radius, which is half the diameter.",
+    (
+        "d10",
+        "d50",
+        "d90",
+    ): "Give sizes with the radii a10, median and a90: half of D10, D50 and D90.",
+    ("angle", "rotation"): "Give orientation, in degrees.",
+}
+
 
 def validated(data: Mapping[str, Any]) -> CaseKeys:
     try:
@@ -35,6 +49,9 @@ def unknown_key(key: str, choices: list[str]) -> str:
     word = key.rpartition(".")[2]
     if key == "sweep":
         return "[sweep] makes this file a study. Run it with kapitza sweep, or remove that table."
+    for words, mend in _IN_OTHER_WORDS.items():
+        if word.casefold() in words:
+            return f"{key} is not a key. {mend}"
     for table, field in CaseKeys.model_fields.items():
         model = _model_in(field.annotation)
         if model and word in model.model_fields and not closest(word, choices):

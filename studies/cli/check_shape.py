@@ -1,6 +1,7 @@
 """kapitza check-shape"""
 
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -60,14 +61,21 @@ def _key_and_value(setting: str) -> tuple[str, Any]:
     try:
         return key, tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
+        with suppress(ValueError):
+            return key, float(text)  # such as .5, which TOML does not take
         return key, text  # the shell takes the quotes off text
 
 
 def _outline(path: str, keys: dict[str, Any]) -> Shape:
     if path.endswith(".py"):
         raise CaseError(f"Give the shape's name, and its file as --shapes {path}.")
+    if path.endswith(".toml"):
+        raise CaseError(
+            f"{path} is a case. Give a shape's name, or a table of an outline's points."
+        )
     smooth = keys.pop("smooth", False)
     if keys or not isinstance(smooth, bool):
         raise CaseError("An outline has one key: smooth=true or smooth=false.")
+    points = tables.read_outline(tables.TextFile.read(path), tables.Lengths())
     with located(path):
-        return Outline(tables.read_outline(tables.TextFile.read(path), tables.Lengths()), smooth)
+        return Outline(points, smooth)

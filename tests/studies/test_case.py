@@ -72,6 +72,10 @@ def test_windows_editors_and_paths_work(write, encoding):
         ("shape = “ellipse”", "straight quotes"),
         ('particles = "C:\\Users\\me.csv"', "with /"),
         ("smooth = True", "lower case"),
+        ("volume_fraction = 30 %", "0.3 for 30 %"),
+        ("sizes = { median = 1,", "one line"),
+        ("conductivity = 2", "each key once"),
+        ("X,Y,Major,Minor,Angle", "looks like a table"),
     ],
 )
 def test_broken_toml_is_shown_with_its_mend(write, line, mend):
@@ -83,7 +87,7 @@ def test_broken_toml_is_shown_with_its_mend(write, line, mend):
     ("family", "tables", "message"),
     [
         ({}, {"solvr": {}}, "Did you mean solver"),
-        ({}, {"cell": {"unit": "um", "lenght_unit": "um"}}, "cell.unit is not a key"),
+        ({}, {"cell": {"unit": "um", "lenght_unit": "um"}}, "cell.unit is not a key.*length_unit"),
         ({}, {"matrix": {"conductivty": 1}}, "matrix.conductivty.*Did you mean conductivity"),
         ({}, {"matrix": {"conductivity": 0}}, "matrix.conductivity is 0"),
         ({}, {"matrix": {"conductivity": [[2, 1], [0, 2]]}}, "symmetric"),
@@ -98,6 +102,11 @@ def test_broken_toml_is_shown_with_its_mend(write, line, mend):
         ({"conductivity": True}, {}, "conductivity is true"),
         ({"conductivity": "5 W/mK"}, {}, "no quotes or unit"),
         ({"conductance": 1}, {}, "Did you mean interface_conductance"),
+        ({"shape": "sphere", "conductance": 1}, {"dimension": 3}, "mean interface_conductance"),
+        ({"interface_resistance": 1e-8}, {}, "1 / resistance"),
+        ({"diameter": 2}, {}, "half the diameter"),
+        ({"sizes": {"D50": 2}}, {}, "half of D10"),
+        ({"shape": "hexagon"}, {}, "sides = 6"),
         ({"seed": 1}, {}, r"below \[packing\]"),
         ({"dimension": 3}, {}, "top of the file"),
         ({"volume_fraction": 1e-300}, {}, "volume_fraction is 1e-300"),
@@ -231,3 +240,18 @@ def test_a_field_of_a_shape_cannot_hide_behind_a_key_of_the_family(write):
     shapes = load_shapes(write("shapes.py", EGG.replace("taper", "radius")))
     with pytest.raises(ShapeError, match="field radius"):
         load_case(write("case.toml", f'{TEXT}shape = "hen_egg"\nradius = 0.2'), shapes)
+
+
+def test_a_shape_that_lacks_its_decorator_is_told_so(write):
+    shapes = load_shapes(write("shapes.py", EGG.replace("@dataclass(frozen=True)", "")))
+    with pytest.raises(CaseError, match="@dataclass"):
+        load_case(write("case.toml", f'{TEXT}shape = "hen_egg"\ntaper = 0.2'), shapes)
+
+
+@pytest.mark.parametrize(
+    ("radius", "cell", "warned"),
+    [(5, {}, True), (5e-6, {}, False), (5, {"length_unit": "m"}, False)],
+)
+def test_a_forgotten_unit_that_hides_the_interface_is_told(caplog, radius, cell, warned):
+    case_with({"radius": radius, "interface_conductance": 1e7}, cell=cell)
+    assert ("length_unit" in caplog.text) == warned

@@ -77,6 +77,8 @@ def test_a_square_hole_from_a_table_has_the_polarisability_of_conformal_mapping(
         ("bow.csv", "bow.csv: Outline crosses or touches itself near"),
         ("square.csv lobes=3", "smooth"),
         ("nowhere.csv", "nowhere.csv"),
+        ("case.toml", "is a case"),
+        ("star amplitude=.95", "amplitude is 0.95"),
         ("star lobes=1", "lobes is 1"),
         ("star lobes=many", "whole number"),
         ("star lobs=3", "Did you mean lobes?"),
