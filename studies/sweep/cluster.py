@@ -21,6 +21,7 @@ logger = logging.getLogger(__name__)
 
 _CONNECTION_SECONDS = 15
 _JOBS_PER_THREAD = 3  # in flight: enough to keep it busy, and few enough to keep Dask small
+_DASK_LOG = logging.getLogger("distributed.client")
 _own = threading.local()
 
 
@@ -37,6 +38,7 @@ class ClusterRunner:
                 f"No Dask scheduler answers at {address} ({error}). Start one, and give its "
                 "address, such as tcp://127.0.0.1:8786."
             ) from None
+        _DASK_LOG.addFilter(_has_no_traceback)
         self._brief, self._address = Brief.of(study), address
         if not self._client.nthreads():
             logger.warning("The scheduler has no workers yet. Waiting for them.")
@@ -47,12 +49,15 @@ class ClusterRunner:
             yield from self._outcomes(deque(jobs))
         except (CancelledError, OSError) as error:
             raise ConnectionError(
-                f"The work at {self._address} broke off ({type(error).__name__}). See that the "
+                f"The work at {self._address} broke off. See that the "
                 "scheduler is running, and run the study again to finish it."
             ) from error
 
     def close(self) -> None:
-        self._client.close()
+        try:
+            self._client.close()
+        finally:
+            _DASK_LOG.removeFilter(_has_no_traceback)
 
     def _outcomes(self, waiting: deque[Job]) -> Iterator[list[Outcome]]:
         from distributed import Future, KilledWorker
@@ -79,6 +84,11 @@ class ClusterRunner:
             except KilledWorker:
                 lost = job.failure("Dask lost every worker that it gave this cell to.")
                 yield [(point, lost) for point in job.points]
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    """Dask logs its attempts to reach a lost scheduler, of which we tell in one line."""
+    return not record.exc_info
 
 
 def _do(brief: Brief, job: Job, version: str) -> list[Outcome]:

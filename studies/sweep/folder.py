@@ -7,6 +7,7 @@ run, so no harm comes of opening and saving them in a spreadsheet.
 
 import io
 import json
+import logging
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -22,10 +23,13 @@ from studies.sweep.manifest import changes, manifest
 from studies.sweep.page import PLOTS, REPORT, write_page
 from studies.sweep.records import Estimate, Row, Summary, columns, findings, tidy
 from studies.sweep.results import Results
-from studies.sweep.study import Study
+from studies.sweep.study import Study, packed_by
+
+logger = logging.getLogger(__name__)
 
 MANIFEST, JOURNAL = "study.json", "journal.jsonl"
 RESULTS, SUMMARY = "results.csv", "summary.csv"
+_DAMAGED = (ValueError, TypeError, KeyError, AttributeError)  # what a spoilt manifest raises
 
 
 class FolderError(InputError):
@@ -35,8 +39,9 @@ class FolderError(InputError):
 class Folder:
     def __init__(self, path: str | Path, study: Study) -> None:
         """Raises FolderError unless the study may carry on here. Nothing is written yet."""
-        self.path, self._study = Path(path), study
-        self._manifest = manifest(study)
+        self.path = Path(path)
+        self.study = _with_earlier_method(study, self.path)
+        self._manifest = manifest(self.study)
         self._refuse_another_study()
 
     @contextmanager
@@ -58,7 +63,7 @@ class Folder:
         """What earlier runs have found. Their failures are left out, to be tried again."""
         if not (self.path / JOURNAL).exists():
             return
-        points = {spelling(self._study.values(point)): point for point in range(len(self._study))}
+        points = {spelling(self.study.values(point)): point for point in range(len(self.study))}
         with (self.path / JOURNAL).open("rb") as lines:
             for line in lines:
                 with suppress(ValueError, TypeError, KeyError):  # a damaged line
@@ -78,7 +83,7 @@ class Folder:
 
     def add(self, outcomes: Sequence[Outcome]) -> None:
         lines = (
-            f"[{spelling(self._study.values(point))}, {json.dumps(findings(record))}]\n"
+            f"[{spelling(self.study.values(point))}, {json.dumps(findings(record))}]\n"
             for point, record in outcomes
         )
         _append(self.path / JOURNAL, "".join(lines), durably=True)
@@ -95,7 +100,7 @@ class Folder:
     def _write_table(
         self, name: str, kind: type[Row | Summary], records: Iterable[Row | Summary]
     ) -> None:
-        header = [*(axis.key for axis in self._study.axes), *columns(kind)]
+        header = [*(axis.key for axis in self.study.axes), *columns(kind)]
         files.write_csv(self.path / name, header, _lines(records))
 
     def _refuse_another_study(self) -> None:
@@ -110,13 +115,29 @@ class Folder:
         try:
             earlier = json.loads((self.path / MANIFEST).read_bytes())
             reason = next(changes(earlier, self._manifest), None)
-        except (ValueError, TypeError, KeyError, AttributeError):
+        except _DAMAGED:
             reason = f"its {MANIFEST} cannot be read"
         if reason:
             raise FolderError(
                 f"{self.path} holds another study: {reason[:300]}. Choose another folder, or undo "
                 "the change. Only values and realizations can be added to a study."
             )
+
+
+def _with_earlier_method(study: Study, path: Path) -> Study:
+    """A study keeps to one method, though values that are added may change the default."""
+    if study.names_method or study.methods != ["relaxation"]:
+        return study
+    with suppress(OSError, *_DAMAGED):
+        adsorbed = packed_by(study, "adsorption")
+        if not any(changes(json.loads((path / MANIFEST).read_bytes()), manifest(adsorbed))):
+            logger.warning(
+                "%s was begun with packing by adsorption, and keeps to it. The densest cells may "
+                "be slow to pack, or fail. In a new folder, all would be packed by relaxation.",
+                path,
+            )
+            return adsorbed
+    return study
 
 
 def _lines(records: Iterable[Row | Summary]) -> Iterator[list[object]]:

@@ -44,7 +44,7 @@ def run_study(
 
     store = Folder(folder, study)
     with store.locked():
-        plan = Plan(study, store.finished())
+        plan = Plan(store.study, store.finished())
         store.begin(plan.rows())
         _complete(plan, store.add, workers, scheduler, progress)
         results = plan.results()
@@ -54,7 +54,8 @@ def run_study(
 
 def rows_missing(study: Study, folder: str | Path) -> int:
     """How many rows a run would start on. With a precision, more may follow."""
-    return _rows_in(Plan(study, Folder(folder, study).finished()).next_stage())
+    store = Folder(folder, study)
+    return _rows_in(Plan(store.study, store.finished()).next_stage())
 
 
 def _rows_in(jobs: Iterable[Job]) -> int:

@@ -1,9 +1,10 @@
 """Which points of a study can share their cells: those that differ in materials or scale alone."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from studies.case import Case
+from studies.case.paths import set_value
 from studies.case.source import plain
 from studies.sweep.axes import spelling
 
@@ -31,6 +32,13 @@ def geometry(case: Case) -> tuple[str, float]:
         for table, key in [*lengths, *_found([keys], ["solver.mesh_size"])]:
             table[key] = f"{table[key] / scale:.13g}"
     return spelling([keys, [family.count for family in case.families]]), scale
+
+
+def is_material(key: str, labels: Sequence[str]) -> bool:
+    """Whether a dotted key is a conductivity or a conductance."""
+    keys: dict[str, Any] = {"matrix": {}, "inclusions": [{} for _ in labels]}
+    set_value(keys, labels, key, 1.0)
+    return any(_found([keys["matrix"], *keys["inclusions"]], _MATERIALS))
 
 
 def _has_lengths_of_its_own(family: dict[str, Any]) -> bool:

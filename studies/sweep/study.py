@@ -26,9 +26,10 @@ from studies.case.errors import closest, shown
 from studies.case.paths import get_value, set_value
 from studies.case.source import plain
 from studies.case.validation import family_label
-from studies.sweep.axes import MOST_ROWS, Axis, read_axes
+from studies.case.values import LARGEST, SMALLEST
+from studies.sweep.axes import MOST_ROWS, Axis, is_number, read_axes
 from studies.sweep.effort import Effort, read_effort
-from studies.sweep.sharing import geometry
+from studies.sweep.sharing import geometry, is_material
 
 logger = logging.getLogger(__name__)
 
@@ -58,6 +59,7 @@ class Study:
     effort: Effort
     groups: tuple[Group, ...] = ()
     shapes: frozenset[tuple[type[Shape], str]] = frozenset()  # the user's, with their boundaries
+    names_method: bool = True  # or else the packing method is the default
 
     def __len__(self) -> int:
         return math.prod(len(axis.values) for axis in self.axes)
@@ -155,15 +157,21 @@ def _surveyed(study: Study) -> Study:
     """The study with every point checked and put in its group, and one packing method for all."""
     groups: dict[str, Group] = {}
     shapes: set[tuple[type[Shape], str]] = set()
-    if len(study) > _QUICKLY_CHECKED:
-        logger.info("Checking %d points.", len(study))
-    for point in range(len(study)):
+    group_at: dict[int, Group] = {}
+    alike = _first_alike(study)
+    if (distinct := len(set(alike))) > _QUICKLY_CHECKED:
+        logger.info("Checking %d points.", distinct)
+    for point, first in enumerate(alike):
+        if first != point:
+            group_at[first].points.append(point)
+            continue
         try:
             case = study.case_at(point)
             check_cell(case)
             if (key := geometry(case)[0]) not in groups:
                 shapes |= _checked_shapes(case)
                 groups[key] = _new_group(case)
+            group_at[point] = groups[key]
             groups[key].points.append(point)
         except InputError as error:
             values = ", ".join(f"{k} = {shown(v)}" for k, v in study.values(point).items())
@@ -174,11 +182,31 @@ def _surveyed(study: Study) -> Study:
     if study.case.packing.method or study.methods == ["by hand"]:
         return study
     method = "relaxation" if "relaxation" in study.methods else "adsorption"
+    return replace(packed_by(study, method), names_method=False)
+
+
+def packed_by(study: Study, method: str) -> Study:
     return replace(
         study,
         case=study.case.with_values({"packing.method": method}),
         groups=tuple(replace(group, method=method) for group in study.groups),
     )
+
+
+def _first_alike(study: Study) -> list[int]:
+    """For each point, the first that passes the same checks and has the same cells.
+
+    One material's number is as good as another, unless it is 0, infinite or out of range.
+    """
+    labels = [family.label for family in study.case.families]
+    points = np.zeros(1, int)
+    for axis in study.axes:
+        places = np.arange(len(axis.values))
+        if is_material(axis.key, labels):
+            usual = np.array([is_number(v) and SMALLEST <= v <= LARGEST for v in axis.values])
+            places[usual] = usual.argmax()
+        points = np.add.outer(points * len(places), places).ravel()
+    return points.tolist()
 
 
 def _new_group(case: Case) -> Group:

@@ -94,10 +94,18 @@ def test_a_changed_study_is_refused_with_the_reason(study_of, tmp_path, change, 
     assert (tmp_path / "study.json").read_text() == before
 
 
-def test_a_value_that_needs_another_packing_method_is_refused(study_of, tmp_path):
-    begin(tmp_path, study_of({"inclusions.volume_fraction": [0.2]}))
+def test_an_added_value_does_not_change_the_method(study_of, tmp_path, in_process, caplog):
+    run_study(study_of({"inclusions.volume_fraction": [0.2]}), tmp_path)
+    rows_solved(in_process)
+    denser = {"inclusions.volume_fraction": [0.2, 0.48]}
+    assert study_of(denser).methods == ["relaxation"]
     with pytest.raises(InputError, match="method was adsorption, and is now relaxation"):
-        run_study(study_of({"inclusions.volume_fraction": [0.2, 0.7]}), tmp_path)
+        run_study(study_of(denser, packing={"method": "relaxation"}), tmp_path)
+
+    rows = run_study(study_of(denser), tmp_path).rows
+    assert [(row.method, row.status) for row in rows] == [("adsorption", "ok")] * 2
+    assert rows_solved(in_process) == 1
+    assert "keeps to it" in caplog.text
 
 
 def test_a_changed_table_is_refused(study_of, write):

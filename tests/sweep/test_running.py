@@ -146,6 +146,24 @@ def test_dask_gives_the_rows_of_one_worker_and_replaces_a_dead_solver(studies, t
             until(partial(has_ended, solvers[0]))
 
 
+def test_a_lost_scheduler_is_told_without_a_traceback(tmp_path):
+    pytest.importorskip("distributed")
+    study_in(tmp_path, STUDY)
+    found = tmp_path / "scheduler.json"
+    private = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    private += ["--port", "0", "--scheduler-file", str(found)]
+    with python(["-m", "dask", "scheduler", *private], tmp_path) as scheduler:
+        until(lambda: found.exists() and found.read_text().rstrip().endswith("}"))
+        command = [*COMMAND, "--scheduler", json.loads(found.read_text())["address"]]
+        with python(command, tmp_path, stderr=subprocess.PIPE, text=True) as run:
+            assert "no workers yet" in run.stderr.readline()
+            scheduler.kill()
+            messages = run.stderr.read()
+            assert run.wait() == 1
+    assert "broke off" in messages
+    assert "Traceback" not in messages
+
+
 def test_a_scheduler_that_does_not_answer_is_named(study_of, monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr("studies.sweep.cluster._CONNECTION_SECONDS", 0.2)

@@ -55,6 +55,11 @@ def test_all_combinations_are_points_and_keys_need_no_quotes(study_of):
         ({"inclusions.count": {"from": 1, "to": 2, "count": 3}}, "count is 1.5"),
         ({"inclusions.count": [3], "inclusions[1].count": [4]}, "also set by another"),
         ({"inclusions.interface_conductance": [math.inf, 1e6]}, "makes size matter"),
+        (
+            {"inclusions.conductivity": [0, 2], "inclusions.interface_conductance": [0, 1]},
+            "size matter",
+        ),
+        ({"matrix.conductivity": [1, 2, 1e40]}, "This is at matrix.conductivity"),
         ({"realizations": 600_000, "inclusions.count": [3, 4]}, "1,200,000 rows"),
     ],
 )
@@ -119,3 +124,12 @@ def test_studies_with_neighbouring_seeds_have_no_cell_in_common():
     seeds = [realization_seed(seed, number) for seed in range(20) for number in range(200)]
     assert len(set(seeds)) == len(seeds)
     assert max(seeds) < 1e15  # the digits that a spreadsheet keeps
+
+
+def test_points_that_differ_in_usual_materials_are_checked_once(study_of, monkeypatch):
+    checked = []
+    monkeypatch.setattr("studies.sweep.study.check_cell", checked.append)
+    sweep = {"matrix.conductivity": [1, 2], "inclusions.count": [3, 4]}
+    study = study_of(sweep | {"inclusions.conductivity": [5, 0, 7]})
+    assert len(checked) == 2 * 2
+    assert [group.points for group in study.groups] == [[0, 1, 2, 6, 7, 8], [3, 4, 5, 9, 10, 11]]
