@@ -1,13 +1,17 @@
 """Heat conduction in a periodic cell, by finite elements, with a lower and an upper bound.
 
-Start at `problems`, which states the two variational problems. One solve runs
+Start at `problems`, which states the two variational problems.
 
-    materials → elements (on `basis`) → problems (with `numbering`) → system → bounds
-
-and is gathered in `discrete`. `refinement` repeats it until the bounds are close, and `solution`
-hands the result, with its `fields` and `averages`, to the user. `lone_inclusion` applies it to
-one particle, and `reduced`, with `projection`, to many materials at once. `cholesky`, `threads`
-and `capacity` deal with the machine.
+materials                      conductivities and conductances, by family and by region
+basis, elements                hierarchical triangles and their condensed matrices
+problems, numbering, system    the two problems, their unknowns and their solution
+bounds                         from the fields to bounds, and where the gap comes from
+discrete                       all of these for one mesh and order
+refinement, marking            repeating that until the bounds are close
+solution, fields, averages     what the user gets
+reduced, projection            many materials on one cell
+lone_inclusion                 the concentration tensors of any shape
+cholesky, threads, capacity    the machine
 """
 
 from fem.averages import PhaseAverages

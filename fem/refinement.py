@@ -12,10 +12,10 @@ from fem.bounds import Errors
 from fem.capacity import check_capacity
 from fem.discrete import Discrete, solve_elements, solve_mesh
 from fem.elements import Elements
+from fem.marking import cut_worst, singular_vertices, worst_elements
 from fem.materials import Medium
 from microstructures import Cell, mesh_cell
-from microstructures.arrays import Flags, Floats
-from microstructures.meshing.bisection import bisect, side_lengths
+from microstructures.meshing.bisection import side_lengths
 from microstructures.meshing.mesh import Mesh
 
 _log = logging.getLogger(__name__)
@@ -23,7 +23,6 @@ _MOST_SOLVES = 40
 _AIM = 0.7  # of the tolerance
 _GAIN_PER_ORDER = 7  # about, where the field is smooth
 _HIGHEST_USEFUL = 10  # order, while the mesh is free to change
-_MOST_HALVINGS = 8  # at one vertex between two solves
 _SMALLEST_ELEMENT = 1e-12  # of the cell
 
 
@@ -102,43 +101,19 @@ class Refinement:
                 raise StuckError(f"mesh_size is fixed, and the order is already {order}", best)
             return mesh, order + 1
 
-        singular = _singular_vertices(mesh, errors)
+        singular = singular_vertices(mesh, errors)
         smooth, error = ~singular[mesh.triangles].any(axis=1), errors.elements
         # Where a large part of the mesh needs cutting, one more order costs less.
-        if may_raise and order < _HIGHEST_USEFUL and _worst(error * smooth, room).mean() > 0.15:
+        if (
+            may_raise
+            and order < _HIGHEST_USEFUL
+            and worst_elements(error * smooth, room).mean() > 0.15
+        ):
             order += 1
             error = np.where(smooth, error / _GAIN_PER_ORDER, error)
         if side_lengths(mesh)[error.argmax()].max() < _SMALLEST_ELEMENT * mesh.size.max():
             raise StuckError("the field is too singular at a corner", best)
-        return _cut(mesh, error, singular, room), order
-
-
-def _singular_vertices(mesh: Mesh, errors: Errors) -> Flags:
-    """The vertices with much more error right beside them than in the middle of their elements."""
-    beside = np.bincount(mesh.triangles.ravel(), errors.corners.ravel())
-    elsewhere = errors.elements - errors.corners.sum(axis=1)
-    return beside > 1.5 * np.bincount(mesh.triangles.ravel(), np.repeat(elsewhere, 3))
-
-
-def _cut(mesh: Mesh, error: Floats, singular: Flags, room: float) -> Mesh:
-    """Halve or quarter the worst elements, and grade the mesh towards their singular vertices."""
-    worst = _worst(error, room)
-    if not worst.any():
-        return mesh
-    excess = worst * error * worst.sum() / (room / 2)
-    at_vertices = np.zeros(len(mesh.vertices))
-    np.maximum.at(at_vertices, mesh.triangles, excess[:, None])
-    # At a right-angled corner the error falls with the power 4/3 of the size, or faster.
-    halvings = singular * np.log2(np.maximum(at_vertices, 1)) * 3 / 4
-
-    lengths = side_lengths(mesh)
-    longest = lengths == lengths.max(axis=1, keepdims=True)
-    quartered = (excess > 8) | singular[mesh.triangles].any(axis=1)
-    mesh = bisect(mesh, worst[:, None] & (longest | quartered[:, None]))
-    for level in range(1, int(np.ceil(min(halvings.max(), _MOST_HALVINGS)))):
-        at_tip = np.isin(mesh.triangles, np.flatnonzero(halvings > level))
-        mesh = bisect(mesh, at_tip | np.roll(at_tip, -1, axis=1))
-    return mesh
+        return cut_worst(mesh, error, singular, room), order
 
 
 def _solve(mesh: Mesh, medium: Medium, order: int, best: Discrete | None) -> Discrete:
@@ -157,13 +132,3 @@ def _stuck_at(best: Discrete | None) -> Iterator[None]:
         raise StuckError(str(error) or "the memory ran out", best) from error
     except (ArithmeticError, np.linalg.LinAlgError) as error:
         raise StuckError("rounding errors are too large in this cell", best) from error
-
-
-def _worst(error: Floats, room: float) -> Flags:
-    """The fewest elements to cut, if the rest may keep `room` or a small part of the whole."""
-    ascending = np.sort(error)
-    total = ascending.sum()
-    if total <= room:
-        return np.zeros(len(error), bool)
-    kept = np.searchsorted(np.cumsum(ascending), max(room / 2, total / 500))
-    return error >= ascending[kept]

@@ -1,4 +1,15 @@
-"""Geometry: shapes, periodic cells of particles, and their meshes."""
+"""Geometry: shapes, periodic cells of particles, and their meshes.
+
+shapes/                     the interface that every shape has, and the built-in ones
+particles, cell             placed particles, and a periodic cell of them
+packing/                    placing them at random or in arrays
+statistics, centroids       how random and isotropic a cell is
+tables/                     reading particles and other measured tables
+arcs, interfaces            boundaries as chains of polynomial arcs
+contact, neighbours         gaps and overlaps
+meshing/                    periodic meshes of curved triangles, by gmsh
+arrays, errors              shared by all
+"""
 
 from microstructures.cell import Cell
 from microstructures.errors import (

@@ -20,6 +20,12 @@ def periodic_images(points: Floats, size: Floats, margin: float) -> tuple[Intege
     return index, shift
 
 
+def periodic_tree(points: Floats, size: Floats) -> cKDTree:
+    """A tree whose queries find the nearest periodic copies."""
+    # Twice, since the remainder of a tiny negative number rounds to the size itself.
+    return cKDTree(points % size % size, boxsize=size, balanced_tree=False)
+
+
 def close_pairs(
     centres: Floats, radii: Floats, others: Floats, other_radii: Floats, size: Floats
 ) -> tuple[Integers, Integers, Integers]:

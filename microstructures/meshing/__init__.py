@@ -1,6 +1,10 @@
 """From a cell to a periodic mesh of curved triangles.
 
-`mesher` places the points, `delaunay` has gmsh join them, and `bezier` bends and checks the
-elements. `interface_elements` and `bisection` are later steps on a finished `mesh`, and `nodal`
-turns one into the nodes and connectivity that other programs read.
+mesh                      what a mesh is
+mesher, cuts              where its points go
+delaunay, gmsh_session    joining them by gmsh, on the torus
+curved, bezier            bending the triangles, and proving them unfolded
+interface_elements        cutting a finished mesh along imperfect interfaces
+bisection                 refining it
+nodal                     the nodes and connectivity that other programs read
 """

@@ -6,7 +6,6 @@ Narrow necks so get elements about √(gap × radius) long, and tips about one r
 """
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from microstructures import arcs as chain
 from microstructures.arcs import Arcs
@@ -19,7 +18,7 @@ from microstructures.meshing.cuts import cuts
 from microstructures.meshing.delaunay import Triangulation, triangulate
 from microstructures.meshing.gmsh_session import Triangulator, triangulator
 from microstructures.meshing.mesh import Mesh
-from microstructures.neighbours import close_pairs
+from microstructures.neighbours import close_pairs, periodic_tree
 
 _GRADING = 2.2  # largest circumradius, over the smallest spacing at the triangle's vertices
 _WORST_GRADING = 3.5  # above which that alone is worth another round
@@ -103,7 +102,7 @@ def _background(arcs: Arcs, centres: Floats, size: Floats, spacing: float) -> Fl
 def _play(arcs: Arcs, nodes: Floats, spacing: Floats, size: Floats) -> Floats:
     """How far each point may give way to break a tie: nodes only inwards, never across a neck."""
     inwards = turned(nodes[arcs.following] - nodes, 90) / arcs.length[:, None]
-    nearest = _periodic_tree(nodes, size).query(nodes, k=2)[0][:, 1]
+    nearest = periodic_tree(nodes, size).query(nodes, k=2)[0][:, 1]
     reach = np.minimum(arcs.length / 1000, nearest / 10)[:, None]
     anywhere = turned(np.c_[spacing / 1000, 0 * spacing], np.linspace(0, 360, len(spacing)))
     return np.r_[inwards * reach, anywhere]
@@ -159,15 +158,10 @@ def _spread_out(points: Floats, radii: Floats, size: Floats) -> Integers:
     """A choice of the points, the roomier first, with none far inside another's circle."""
     chosen = np.argsort(-radii, kind="stable")
     while len(chosen) > 1:
-        distance, other = _periodic_tree(points[chosen], size).query(points[chosen], k=8)
+        distance, other = periodic_tree(points[chosen], size).query(points[chosen], k=8)
         rank = np.arange(len(chosen))[:, None]
         crowded = ((other < rank) & (distance < 0.8 * radii[chosen, None])).any(axis=1)
         if not crowded.any():
             break
         chosen = chosen[~crowded]
     return chosen
-
-
-def _periodic_tree(points: Floats, size: Floats) -> cKDTree:
-    # Twice, since the remainder of a tiny negative number rounds to the size itself.
-    return cKDTree(points % size % size, boxsize=size, balanced_tree=False)

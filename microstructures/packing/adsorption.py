@@ -5,11 +5,10 @@ process that makes one trial at a time (Feder 1980).
 """
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from microstructures.arrays import Flags, Floats, Integers, turned
 from microstructures.errors import PackingError
-from microstructures.neighbours import close_pairs
+from microstructures.neighbours import close_pairs, periodic_tree
 from microstructures.packing.bodies import Bodies, Discs
 
 _SIMILAR_SIZE = 0.85  # bodies down to this share of the longest one waiting are tried with it
@@ -76,8 +75,7 @@ def _free_trials(bodies: Bodies, which: Integers, trials: Floats, obstacles: Dis
         return free
 
     # Most trials fail, and most of those show it at one of a few discs spread over the body.
-    # The second remainder is for tiny negative numbers, whose first rounds up to the size.
-    tree = cKDTree(obstacles.centres % size % size, boxsize=size, balanced_tree=False)
+    tree = periodic_tree(obstacles.centres, size)
     for probe in range(min(_PROBES, bodies.counts[which].max())):
         body, along = which[free], (0.5 + 0.382 * probe) % 1
         disc = bodies.first[body] + (along * bodies.counts[body]).astype(int)
