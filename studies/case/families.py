@@ -67,12 +67,15 @@ def read_family(case: CaseKeys, index: int, source: Source) -> Inclusions:
 def _refuse_unknown_keys(keys: InclusionKeys, label: str, source: Source) -> None:
     """Refuse keys that no shape has. `make_shape` refuses those that belong to another shape."""
     # Like a circle, the 3D shapes have no parameters.
-    named = {"sphere": Circle, "ellipsoid": Circle, **shapes_by_name(source.shapes)}
+    named: dict[str, type[Shape]] = {"sphere": Circle, "ellipsoid": Circle}
+    named |= shapes_by_name(source.shapes)
     if not keys.parameters or (isinstance(keys.shape, str) and keys.shape not in named):
         return
     kinds = [*named.values(), *([type(keys.shape)] if isinstance(keys.shape, Shape) else [])]
     everyones = [name for kind in kinds for name in parameters_of(kind)]
-    own = named[keys.shape] if isinstance(keys.shape, str) else type(keys.shape or Circle())
+    own: type[Shape] = (
+        named[keys.shape] if isinstance(keys.shape, str) else type(keys.shape or Circle())
+    )
     everyones += inspect.get_annotations(own)  # fields of a class that lacks its @dataclass
     choices = [*InclusionKeys.model_fields, *parameters_of(own)]
     for key in keys.parameters:

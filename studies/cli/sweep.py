@@ -9,6 +9,7 @@ from microstructures import InputError
 from studies.cli.failures import UNFINISHED
 from studies.cli.options import ShapeFiles, user_shapes
 from studies.sweep import load_study, run_study
+from studies.sweep.folder import Folder
 from studies.sweep.page import verdict
 from studies.sweep.run import rows_missing
 
@@ -38,6 +39,8 @@ def sweep(
         raise InputError("The results need a folder. Give -o DIR.")
     study = load_study(study_file, user_shapes(shapes))
     if dry_run:
+        if folder and folder.exists():
+            study = Folder(folder, study).study  # with the folder's packing method
         print(study)
         if folder and folder.exists():
             print(f"Rows still missing in {folder}: {rows_missing(study, folder):,}")
