@@ -1,12 +1,12 @@
 """Measures of how random and how isotropic a cell is."""
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from microstructures.arrays import Floats, turned
 from microstructures.cell import Cell
 from microstructures.centroids import centroids
 from microstructures.errors import InputError
+from microstructures.neighbours import periodic_tree
 
 
 def orientation_tensor(cell: Cell) -> Floats:
@@ -44,7 +44,7 @@ def pair_correlation(cell: Cell, bins: int = 40) -> tuple[Floats, Floats]:
     edges = np.linspace(0, min(cell.size.min() / 2, 10 * radii.mean()), bins + 1)
 
     # The second remainder is for tiny negative numbers, whose first rounds up to the size.
-    tree = cKDTree(points % cell.size % cell.size, boxsize=cell.size)
+    tree = periodic_tree(points, cell.size)
     pairs = np.diff(tree.count_neighbors(tree, edges[1:]), prepend=cell.count)
     uncorrelated = cell.count * (cell.count - 1) * np.pi * np.diff(edges**2) / cell.area
     return (edges[1:] + edges[:-1]) / 2, pairs / uncorrelated

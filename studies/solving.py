@@ -14,7 +14,7 @@ from studies.mean_field import mori_tanaka_of_cell
 from studies.summary import Summary, summarise
 
 logger = logging.getLogger(__name__)
-_SKEW = 1e-5  # which numerical concentration tensors stay within
+_SKEW = 1e-4  # of the trace; well above the error of numerical concentration tensors
 
 
 @dataclass(frozen=True, eq=False, repr=False)
