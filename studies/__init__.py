@@ -14,6 +14,7 @@
     shape_check   a shape put through packing, meshing and solving
     summary       a result as a table, with the digits that its bounds justify
     sweep/        studies of many cells: parallel, resumable, with statistics
+    figures/      the paper's figures, with their tables and a report
     report        a page of HTML with pictures and tables
     files         writing files safely
     cli/          the command `kapitza`
@@ -26,6 +27,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from studies.case import Case, CaseError, generate, load_case, load_shapes, make_case, save_cell
     from studies.estimating import Estimates, estimate
+    from studies.figures import Figures, draw_figures
     from studies.fitting import Fit, fit
     from studies.shape_check import ShapeCheck, check_shape
     from studies.solving import Result, solve
@@ -35,10 +37,12 @@ __all__ = [
     "Case",
     "CaseError",
     "Estimates",
+    "Figures",
     "Fit",
     "Result",
     "ShapeCheck",
     "check_shape",
+    "draw_figures",
     "estimate",
     "fit",
     "generate",
@@ -61,6 +65,7 @@ _HOMES = (
     "studies.fitting",
     "studies.shape_check",
     "studies.sweep",
+    "studies.figures",
 )
 
 

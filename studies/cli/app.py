@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from studies.cli import cells, check_shape, estimates, example, solve, sweep, verify
+from studies.cli import cells, check_shape, estimates, example, figures, solve, sweep, verify
 from studies.cli.console import standard_streams
 from studies.cli.failures import exit_status
 from studies.cli.options import ShapeFiles
@@ -18,6 +18,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(solve.solve)
+app.command()(figures.figures)
 app.command()(estimates.estimate)
 app.command()(estimates.fit)
 app.command()(cells.generate)
