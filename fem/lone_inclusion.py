@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from fem.materials import Material, Medium
 from fem.refinement import Refinement
-from fem.solution import check_settings, converged
+from fem.solution import FINEST_TOLERANCE, check_settings, converged
 from microstructures import Cell, Particles
 from microstructures.arrays import Floats, norm, turned
 
@@ -18,7 +18,8 @@ def concentration(
     """T and χT (particles, 2, 2): each particle's mean gradient and flux, per far gradient.
 
     The means include the coating and the jump. `tolerance` is the aim for the error of T and of
-    χT/χm, and is not a bound. Particles that differ only in ways that do not matter, such as their
+    χT/χm, relative to a tenth of them where they exceed 10, and is not a bound.
+    Particles that differ only in ways that do not matter, such as their
     size if they are bonded, share one solve.
 
     >>> disc = Particles.ellipses([[0, 0, 1, 1, 0]])
@@ -62,9 +63,15 @@ def _alone(particle: Particles, principal: Floats, material: Material, tolerance
     pair = replace(particle, centres=np.outer([0.25, 0.75], size) - middle)
     cell = Cell(size, [pair])
 
-    fraction = cell.volume_fraction
-    refinement = Refinement(cell, tolerance * fraction / 2)
-    averages = converged(refinement, Medium.of_cell(cell, matrix, material)).phase_averages()
+    # A crack or a needle changes the conductivity by far more than its fraction.
+    fraction, medium = cell.volume_fraction, Medium.of_cell(cell, matrix, material)
+    rough = converged(Refinement(cell, 1e-4, order=3, mesh_size=spacing), medium)
+    lower, upper = np.linalg.eigvalsh(
+        np.array([rough.lower, rough.upper]) / np.sqrt(np.outer(principal, principal))
+    )
+    effect = max(fraction, (lower[-1] - 1) / 10, (1 - upper[0]) / 10)
+    gap = max(tolerance * effect / 2, FINEST_TOLERANCE / 10)
+    averages = converged(Refinement(cell, gap), medium).phase_averages()
     gradient, flux = averages.gradient[1], averages.flux[1]
     felt = np.eye(2) + fraction / 2 * (np.linalg.inv(matrix) @ flux - gradient)
     return np.array([gradient, flux]) @ np.linalg.inv(felt)

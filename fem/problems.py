@@ -38,7 +38,7 @@ class Weights:
     bulk: Floats
     interface: Floats
     uniform: Flags  # the field is one constant in the region
-    loose: Flags  # the field may jump at the region's outer boundary
+    split: Flags  # the field may jump at the region's outer boundary
 
 
 def weights(medium: Medium, size: Floats) -> tuple[Weights, Weights]:
@@ -46,15 +46,15 @@ def weights(medium: Medium, size: Floats) -> tuple[Weights, Weights]:
     chi, k = medium.conductivity, medium.conductance
     around, contact = chi[medium.surrounding], k * size.max()
     isothermal = chi / _RIGID >= np.minimum(around, contact)
-    loose = contact / _RIGID < around
+    split = contact / _RIGID < around
     adiabatic = np.minimum(chi, contact) <= around / _RIGID
     return (
-        Weights(np.where(isothermal, 0, chi), np.where(loose & (chi > 0), k, 0), isothermal, loose),
+        Weights(np.where(isothermal, 0, chi), np.where(split & (chi > 0), k, 0), isothermal, split),
         Weights(
             1 / np.where(adiabatic, np.inf, chi),
             1 / np.where(adiabatic, np.inf, k),
             adiabatic,
-            np.zeros_like(loose),
+            np.zeros_like(split),
         ),
     )
 
@@ -82,7 +82,7 @@ def problems(elements: Elements, medium: Medium) -> tuple[Problem, Problem]:
 
 
 def _problem(elements: Elements, own: Weights, sides: Integers, jumps: bool) -> Problem:
-    mesh, order = insert_interface_elements(elements.mesh, own.loose), elements.order
+    mesh, order = insert_interface_elements(elements.mesh, own.split), elements.order
     bulk, interface = own.bulk[mesh.regions], own.interface[mesh.regions[sides[:, 0] // 3]]
     numbering = number(mesh, order, bulk > 0, own.uniform[mesh.regions], sides[interface > 0])
     offsets = mesh.shifts * mesh.size

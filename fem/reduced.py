@@ -54,7 +54,7 @@ def _form(medium: Medium, cell: Cell) -> bytes:
     """Equal for media that share their element matrices and their unknowns."""
     parts = [medium.stretch.round(14) + 0.0, medium.loose]
     for own in weights(medium, cell.size):
-        parts += [own.bulk > 0, own.interface > 0, own.uniform, own.loose]
+        parts += [own.bulk > 0, own.interface > 0, own.uniform, own.split]
     return b"".join(part.tobytes() for part in parts)
 
 
@@ -63,7 +63,8 @@ def _solve_alike(refinement: Refinement, media: dict[int, Medium]) -> Iterator[O
     factors = np.array([_factors(medium, refinement.cell) for medium in media.values()])
     reuse = len(media) > 3 and not refinement.fixed
 
-    # The highest contrasts ask most of the mesh, and a change of mesh empties the space.
+    # The highest contrast goes first: it asks most of the mesh, and a new mesh empties the space.
+    # After that, the most urgent point is the one with the widest gap.
     logs = np.log(factors[:, 0] / factors[:, :1, 0], where=factors[:, 0] > 0, out=0 * factors[:, 0])
     urgency = np.abs(logs).sum(axis=1)
     elements, projection = None, None

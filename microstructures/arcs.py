@@ -19,6 +19,7 @@ from microstructures.arrays import (
     distance_to_segment,
     dot,
     norm,
+    ranges,
     turning,
 )
 from microstructures.errors import ShapeError
@@ -41,7 +42,7 @@ def interpolation(at: Floats, derivative: int = 0) -> Floats:
 
 SLOPES = interpolation(NODES, derivative=1)
 _CHECKS = (NODES[1:] + NODES[:-1]) / 2
-_VALUES_AT_CHECKS, _SLOPES_AT_CHECKS = interpolation(_CHECKS), interpolation(_CHECKS, derivative=1)
+_AT_CHECKS = interpolation(_CHECKS), interpolation(_CHECKS, derivative=1)
 
 
 class Curves(Protocol):
@@ -52,6 +53,9 @@ class Curves(Protocol):
 
     def middle(self, curve: Integers, start: Floats, stop: Floats) -> Floats:
         """The parameter at which each piece is best cut in two."""
+
+    def landmarks(self, curve: Integers, start: Floats, stop: Floats) -> tuple[Integers, Floats]:
+        """Parameters at which a feature could hide between an arc's points, and their pieces."""
 
 
 @dataclass(frozen=True)
@@ -100,22 +104,38 @@ def fit(curves: Curves, curve: Integers, start: Floats, stop: Floats) -> Arcs:
     t = start[:, None] + (stop - start)[:, None] * np.r_[NODES, _CHECKS]
     t[:, DEGREE] = stop
     samples = curves.trace(curve, t)
-    origin = samples[:, :1]
-    points, checks = samples[:, : DEGREE + 1] - origin, samples[:, DEGREE + 1 :] - origin
-
-    # A misfit along the curve moves no boundary, to first order.
-    misfit, tangents = checks - _VALUES_AT_CHECKS @ points, _SLOPES_AT_CHECKS @ points
-    speed = np.maximum(norm(tangents), 1e-150)
+    nodes, checks, origin = samples[:, : DEGREE + 1], samples[:, DEGREE + 1 :], samples[:, :1]
+    points = nodes - origin
     length = np.maximum(norm(np.diff(points, axis=1)).sum(axis=1), 1e-150)
-    error = np.abs(cross(misfit, tangents)) / speed + dot(misfit, misfit) / length[:, None]
 
     # Where the parameter stalls or races, the polynomial would fold its element: use the chord.
     speed = norm(SLOPES @ points)
-    uneven = speed.min(axis=1) < 0.3 * speed.max(axis=1)
-    error[uneven] = distance_to_segment(checks[uneven], points[uneven, :1], points[uneven, -1:])
-    nodes = samples[:, : DEGREE + 1]
-    nodes[uneven, 1:-1] = origin[uneven] + NODES[1:-1, None] * points[uneven, -1:]
-    return Arcs(curve, start, stop, nodes, length, error.max(axis=1))
+    straight = speed.min(axis=1) < 0.3 * speed.max(axis=1)
+    nodes[straight, 1:-1] = origin[straight] + NODES[1:-1, None] * points[straight, -1:]
+
+    error = _distances(checks - origin, _AT_CHECKS, points, length, straight).max(axis=1)
+    arc, t = curves.landmarks(curve, start, stop)
+    if len(arc):
+        s = (t - start[arc]) / (stop - start)[arc]
+        at = interpolation(s)[:, None], interpolation(s, derivative=1)[:, None]
+        marks = curves.trace(curve[arc], t[:, None]) - origin[arc]
+        np.maximum.at(
+            error, arc, _distances(marks, at, points[arc], length[arc], straight[arc])[:, 0]
+        )
+    return Arcs(curve, start, stop, nodes, length, error)
+
+
+def _distances(
+    true: Floats, at: tuple[Floats, Floats], points: Floats, length: Floats, straight: Flags
+) -> Floats:
+    """From points (arcs, m, 2) of the curves to their arcs, whose values and slopes are `at`."""
+    misfit, tangents = true - at[0] @ points, at[1] @ points
+    # A misfit along the curve moves no boundary, to first order.
+    distances = np.abs(cross(misfit, tangents)) / np.maximum(norm(tangents), 1e-150)
+    distances += dot(misfit, misfit) / length[:, None]
+    ends = points[straight, :1], points[straight, -1:]
+    distances[straight] = distance_to_segment(true[straight], *ends)
+    return distances
 
 
 def halves(curves: Curves, arcs: Arcs, at: Floats | None = None) -> Arcs:
@@ -141,6 +161,13 @@ def refine(curves: Curves, arcs: Arcs, too_coarse: Callable[[Arcs], Flags]) -> A
             )
         done, arcs = done + arcs[~coarse], halves(curves, arcs[coarse])
     return _in_order(done + arcs)
+
+
+def within(marks: Floats, start: Floats, stop: Floats) -> tuple[Integers, Floats]:
+    """The sorted marks that lie inside each piece, as pairs of the piece's index and the mark."""
+    first = np.searchsorted(marks, start, side="right")
+    counts = np.maximum(np.searchsorted(marks, stop) - first, 0)
+    return np.repeat(np.arange(len(start)), counts), marks[ranges(first, counts)]
 
 
 def _in_order(arcs: Arcs) -> Arcs:

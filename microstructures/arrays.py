@@ -10,6 +10,11 @@ Integers = NDArray[np.signedinteger[Any]]
 Flags = NDArray[np.bool_]
 
 
+def ranges(first: Integers, counts: Integers) -> Integers:
+    """Runs of consecutive numbers, end to end."""
+    return np.arange(counts.sum()) + np.repeat(first - np.cumsum(counts) + counts, counts)
+
+
 def cross(a: Floats, b: Floats) -> Floats:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 

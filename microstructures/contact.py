@@ -89,7 +89,7 @@ def _buried(curves: Interfaces) -> Integers:
     found = []
     for number, family in enumerate(curves.families):
         own = outsides[curves.family[outsides] == number]
-        i, j, shift = close_pairs(family.centres, family.reach, deep, 0 * deep[:, 0], curves.size)
+        i, j, shift = close_pairs(family.hubs, family.reach, deep, 0 * deep[:, 0], curves.size)
         others = (own[i] != outsides[j]) | shift.any(axis=1)
         i, j, shift = i[others], j[others], shift[others]
         t = family.shape.contour.parameters

@@ -79,6 +79,16 @@ class Interfaces:
             middle[rows] = family.shape.contour.middle(curve[rows], start[rows], stop[rows])
         return middle
 
+    def landmarks(self, curve: Integers, start: Floats, stop: Floats) -> tuple[Integers, Floats]:
+        pieces: list[Integers] = [np.zeros(0, int)]
+        marks: list[Floats] = [np.zeros(0)]
+        for family, _, rows in self._groups(curve):
+            if not family.are_ellipses:  # which have nothing to hide
+                piece, t = family.shape.contour.landmarks(curve[rows], start[rows], stop[rows])
+                pieces.append(rows[piece])
+                marks.append(t)
+        return np.concatenate(pieces), np.concatenate(marks)
+
     def name(self, curve: int) -> str:
         """The particle as its user knows it, counted from 1."""
         number = self.family[curve]

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from microstructures.arrays import Floats, Integers, norm
+from microstructures.arrays import Floats, Integers, norm, ranges
 
 
 def periodic_images(points: Floats, size: Floats, margin: float) -> tuple[Integers, Integers]:
@@ -14,9 +14,8 @@ def periodic_images(points: Floats, size: Floats, margin: float) -> tuple[Intege
         position = points[index, axis]
         first = np.ceil((-margin - position) / size[axis]).astype(int)
         copies = np.floor((size[axis] + margin - position) / size[axis]).astype(int) - first + 1
-        rank = np.arange(copies.sum()) - np.repeat(np.cumsum(copies) - copies, copies)
         index, shift = np.repeat(index, copies), np.repeat(shift, copies, axis=0)
-        shift[:, axis] = np.repeat(first, copies) + rank
+        shift[:, axis] = ranges(first, copies)
     return index, shift
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ellipe
 
 from microstructures.arrays import Floats, Integers, norm, turned
-from microstructures.errors import InputError, ShapeError
+from microstructures.errors import InputError
 from microstructures.shapes.ellipse import Circle, Ellipse
 from microstructures.shapes.shape import Shape
 
@@ -105,10 +105,20 @@ class Particles:
         return np.sqrt(self.core_areas / np.pi)
 
     @property
+    def hubs(self) -> Floats:
+        """The middles of the shapes' bounding boxes. A shape's origin can be far from it."""
+        return self.centres + turned(self._hub * self.scales, self.angles)
+
+    @property
     def reach(self) -> Floats:
-        """The radii of circles about the centres that hold the particles."""
-        farthest = 1.001 * norm(self.shape.contour.polygon).max()
+        """The radii of circles about the hubs that hold the particles."""
+        farthest = 1.001 * norm(self.shape.contour.polygon - self._hub).max()
         return farthest * self.scales.max(axis=1) + self.coating
+
+    @property
+    def _hub(self) -> Floats:
+        polygon = self.shape.contour.polygon
+        return (polygon.min(axis=0) + polygon.max(axis=0)) / 2
 
     def trace(self, particle: Integers, t: Floats, offset: float = 0.0) -> Floats:
         """Points (n, m, 2) at a distance `offset` outside the cores, from each one's centre."""
@@ -138,13 +148,8 @@ class Particles:
         if (self.scales[:, 0] != self.scales[:, 1]).any():
             raise InputError("Only circles can be stretched. Give this shape one scale a particle.")
         contour = self.shape.contour
-        if self.coating and len(contour.corners):
-            x, y = contour.points(contour.corners[:1])[0]
-            raise ShapeError(
-                f"{contour.name} has a corner at ({x:.4g}, {y:.4g}), and a coating needs a smooth "
-                "shape. Round the corners, or leave the coating out."
-            )
         if self.coating:
+            contour.check_smooth()
             thickest = self.coating / self.scales.min()
             outside = contour.polygon + thickest * contour.normals(contour.parameters)
             contour.check_simple(outside, "needs a thinner coating: this one runs into itself")

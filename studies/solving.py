@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import fem
-from microstructures import Cell
+from microstructures import Cell, MeshError
 from microstructures.arrays import Floats
 from studies.case import Case, cell_record, generate, located
 from studies.mean_field import mori_tanaka_of_cell
@@ -23,11 +23,15 @@ class Result:
 
     case: Case
     solution: fem.Solution
-    mori_tanaka: Floats  # for these very particles, and not symmetrised
+    mori_tanaka: Floats  # for these very particles, not symmetrised; NaN if it failed
 
     @classmethod
     def of(cls, case: Case, solution: fem.Solution) -> "Result":
-        estimate = mori_tanaka_of_cell(case, solution.cell)
+        try:
+            estimate = mori_tanaka_of_cell(case, solution.cell)
+        except (fem.ToleranceError, MeshError) as error:
+            logger.warning("There is no Mori-Tanaka estimate. %s", error)
+            estimate = np.full((2, 2), np.nan)
         if abs(estimate[0, 1] - estimate[1, 0]) > _SKEW * estimate.trace():
             logger.warning(
                 "Mori-Tanaka is unsymmetric here, with k_xy = %.4g and k_yx = %.4g, as can happen "

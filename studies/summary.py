@@ -89,6 +89,8 @@ def bracketed(value: float, lower: float, upper: float) -> tuple[str, str, str]:
 
 
 def _row(name: str, value: float, lower: float, upper: float, estimate: float) -> tuple[str, ...]:
+    if math.isnan(estimate):
+        return (name, *bracketed(value, lower, upper), "", "")
     error = f"{100 * (estimate / value - 1):+z.2f} %" if value else ""
     return (
         name,

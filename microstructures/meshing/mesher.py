@@ -24,6 +24,7 @@ _GRADING = 2.2  # largest circumradius, over the smallest spacing at the triangl
 _WORST_GRADING = 3.5  # above which that alone is worth another round
 _EVENNESS = 0.2  # least Jacobian determinant in an element, over the greatest
 _CLEARANCE = 0.55  # of a free point from the middle of a chord, in chord lengths
+_THINNEST_COAT = 1e-6  # of the radius
 _ROUNDS = 100
 _MOST_POINTS = 5_000_000
 
@@ -34,6 +35,12 @@ def mesh_cell(cell: Cell, mesh_size: float | None = None, accuracy: float = 1e-9
     No edge is longer than `mesh_size`. Edges stay within about `accuracy` of the true curves,
     relative to the particle's radius.
     """
+    for family in cell.families:
+        if family.coating and family.coating < _THINNEST_COAT * family.radii.max(initial=0):
+            raise InputError(
+                f"A coating of {family.coating:g} is too thin to mesh: keep to {_THINNEST_COAT:g} "
+                "of the radius. Use an interface conductance: its conductivity over its thickness."
+            )
     curves = cell.interfaces
     longest = _longest_edge(cell, mesh_size)
     arcs = chain.refine(

@@ -10,7 +10,6 @@ from scipy.spatial import cKDTree
 from microstructures import arcs as chain
 from microstructures.arcs import Arcs
 from microstructures.arrays import (
-    Flags,
     Floats,
     Integers,
     cross,
@@ -54,10 +53,18 @@ class Contour:
         before, after = self._sides(self.joints[:-1], step=1e-4 * np.diff(self.joints).min())
         self.corners = self.joints[:-1][turning(before, after) > _SLIGHTEST_CORNER]
 
+        self._marks = np.union1d(
+            np.linspace(0, 1, _SAMPLES + 1), (self.joints[1:] + self.joints[:-1]) / 2
+        )
         breaks = np.unique(np.r_[0, self.corners, 1])
         arcs = chain.fit(self, np.zeros(len(breaks) - 1, int), breaks[:-1], breaks[1:])
-        self.arcs = chain.refine(self, arcs, self._misses_a_feature)
+        self.arcs = chain.refine(
+            self, arcs, lambda a: (a.error > 1e-5 * self._extent) | (a.turn > chain.LARGEST_TURN)
+        )
         self.check_simple(self.polygon, "crosses or touches itself")
+        # The arcs that follow every sample closely show where the features are, with fewer marks.
+        if len(self._exact_arcs) < len(self._marks):
+            self._marks = (self._exact_arcs.start + self._exact_arcs.stop) / 2
 
     def points(self, t: Floats) -> Floats:
         """The boundary (..., 2) at parameters of any array shape, with period 1."""
@@ -78,6 +85,9 @@ class Contour:
 
     def trace(self, curve: Integers, t: Floats) -> Floats:
         return self.points(t)
+
+    def landmarks(self, curve: Integers, start: Floats, stop: Floats) -> tuple[Integers, Floats]:
+        return chain.within(self._marks, start, stop)
 
     def middle(self, curve: Integers, start: Floats, stop: Floats) -> Floats:
         """The joint nearest to the middle of each piece, or about the middle if it holds none.
@@ -141,14 +151,36 @@ class Contour:
                 f"t = {t[0]:.3f} and {t[1]:.3f}. A boundary must never meet itself."
             )
 
+    def check_smooth(self) -> None:
+        """Raise ShapeError unless there is a normal everywhere, as a coating needs."""
+        t = self.parameters
+        near, far = (norm(self.points(t + step) - self.points(t)) / step for step in (1e-9, 1e-7))
+        if (uneven := (near > 2 * far) | (far > 2 * near)).any():
+            raise ShapeError(
+                f"{self.name}'s parameter stalls or races at {self._place(t[uneven][0])}, so a "
+                "coating cannot follow it. Let t run along the boundary at a more even speed."
+            )
+        if len(self.corners):
+            raise ShapeError(
+                f"{self.name} has a corner at {self._place(self.corners[0])}, and a coating needs "
+                "a smooth shape. Round the corners, or leave the coating out."
+            )
+
+    def _place(self, t: float) -> str:
+        x, y = self.points(np.array(t))
+        return f"({x:.4g}, {y:.4g})"
+
     @cached_property
-    def _quadrature(self) -> tuple[Floats, Floats]:
-        """Points and tangents of arcs that are exact to rounding."""
+    def _exact_arcs(self) -> Arcs:
+        """Arcs that give the area to rounding."""
         noise = 1e-15 * self._extent * max(self._extent, np.abs(self.polygon).max())
-        arcs = chain.refine(
+        return chain.refine(
             self, self.arcs, lambda a: (a.error * a.length > noise) | (a.turn > 0.3)
         )
-        points = arcs.points - self.polygon[0]
+
+    @property
+    def _quadrature(self) -> tuple[Floats, Floats]:
+        points = self._exact_arcs.points - self.polygon[0]
         return points, chain.SLOPES @ (points - points[:, :1])
 
     def _evaluate(self, t: Floats) -> Floats:
@@ -201,14 +233,3 @@ class Contour:
         t = np.round(t, 14) % 1
         t = np.unique(t[turning(*self._sides(t, step=1e-9)) > _SLIGHTEST_CORNER])
         return t[(np.diff(t, prepend=0) > 1e-9) & (t < 1 - 1e-9)]
-
-    def _misses_a_feature(self, arcs: Arcs) -> Flags:
-        """Whether an arc turns far, or strays from samples much denser than its own points."""
-        count = np.maximum(np.ceil((arcs.stop - arcs.start) * _SAMPLES).astype(int), 2)
-        arc = np.repeat(np.arange(len(arcs)), count)
-        along = (np.arange(len(arc)) - np.repeat(np.cumsum(count) - count, count)) / count[arc]
-        samples = self.points(arcs.start[arc] + along * (arcs.stop - arcs.start)[arc])
-        fitted = np.einsum("sn,snx->sx", chain.interpolation(along), arcs.points[arc])
-        strays = np.bincount(arc, norm(samples - fitted) > 1e-3 * self._extent) > 0
-        rough = arcs.error > 1e-5 * self._extent
-        return (strays & (count > 8)) | rough | (arcs.turn > chain.LARGEST_TURN)

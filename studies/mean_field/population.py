@@ -81,13 +81,14 @@ class Population:
         return self.is_random or (self.is_round and self.family.is_isotropic)
 
 
-def populations_of_case(case: Case) -> list[Population]:
+def populations_of_case(case: Case, radius_scales: Floats | None = None) -> list[Population]:
     """Each family that takes up any volume, over its distribution of sizes and angles."""
     populations = []
-    for inclusions in case.families:
+    scales = np.ones(len(case.families)) if radius_scales is None else radius_scales
+    for inclusions, scale in zip(case.families, scales, strict=True):
         if inclusions.volume_fraction != 0:
             with located(case.source.name), located(inclusions.label):
-                populations.append(_of_inclusions(inclusions))
+                populations.append(_of_inclusions(inclusions, scale))
     return populations
 
 
@@ -100,7 +101,7 @@ def populations_of_cell(case: Case, cell: Cell) -> list[Population]:
     ]
 
 
-def _of_inclusions(inclusions: Inclusions) -> Population:
+def _of_inclusions(inclusions: Inclusions, radius_scale: float) -> Population:
     fraction = inclusions.volume_fraction
     if fraction is None:
         raise CaseError("volume_fraction is missing. Give it, such as 0.3 for 30 %.")
@@ -118,7 +119,7 @@ def _of_inclusions(inclusions: Inclusions) -> Population:
         return population
 
     radii, aspect_ratios, numbers = _kinds(inclusions)
-    scales = radii[:, None] * np.sqrt(np.pi / inclusions.shape.area) * [1, 1]
+    scales = radius_scale * radii[:, None] * np.sqrt(np.pi / inclusions.shape.area) * [1, 1]
     if aspect_ratios is not None:
         scales = scales * aspect_ratios[:, None] ** [0.5, -0.5]
     angle = 0.0 if is_random else inclusions.orientation

@@ -12,10 +12,13 @@ from studies.mean_field.numerical import numerical_tensors
 from studies.mean_field.population import Population, populations_of_case, populations_of_cell
 
 
-def mori_tanaka_of_case(case: Case, exact: bool = False) -> Floats:
+def mori_tanaka_of_case(
+    case: Case, exact: bool = False, radius_scales: Floats | None = None
+) -> Floats:
     """Mori-Tanaka's tensor for the case's distribution of sizes and angles, not symmetrised.
 
     With `exact`, imperfect ellipses get their tensors from finite elements, as other shapes do.
+    `radius_scales` has a factor on each family's radii.
 
     >>> from studies.case import make_case
     >>> circles = {"conductivity": 3, "volume_fraction": 0.4}
@@ -23,7 +26,7 @@ def mori_tanaka_of_case(case: Case, exact: bool = False) -> Floats:
     >>> mori_tanaka_of_case(case).diagonal().round(9)
     array([1.5, 1.5])
     """
-    return _mori_tanaka(case, populations_of_case(case), exact)
+    return _mori_tanaka(case, populations_of_case(case, radius_scales), exact)
 
 
 def mori_tanaka_of_cell(case: Case, cell: Cell, exact: bool = False) -> Floats:

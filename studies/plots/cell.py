@@ -48,7 +48,7 @@ def panel_height(cell: Cell, width: float) -> float:
 
 
 def _with_copies(family: Particles, cell: Cell, core: bool) -> list[np.ndarray]:
-    index, shift = periodic_images(family.centres, cell.size, family.reach.max(initial=0))
+    index, shift = periodic_images(family.hubs, cell.size, family.reach.max(initial=0))
     return list(family.polygons(core)[index] + (shift * cell.size)[:, None])
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import fem
 from microstructures import InputError, MeshError
 from microstructures.arrays import Floats
-from studies.case import generate
+from studies.case import Case, generate, radius_scales
 from studies.mean_field import mori_tanaka_of_case
 from studies.solving import materials
 from studies.sweep.records import Estimate, Row
@@ -40,6 +40,12 @@ class CellJob:
             (np.array(case.matrix), [_scaled(each, scale / scales[0]) for each in materials(case)])
             for case, scale in zip(cases, scales, strict=True)
         ]
+        factors = radius_scales(cases[0], self.blank.seed)
+        facts = replace(
+            self.blank,
+            volume_fraction=cell.volume_fraction,
+            radius_scale=max(factors, key=lambda factor: abs(factor - 1), default=1.0),
+        )
         solver = cases[0].solver
         outcomes = fem.homogenize_many(
             cell, media, solver.tolerance, solver.order, solver.mesh_size
@@ -48,25 +54,10 @@ class CellJob:
             if isinstance(outcome, fem.ToleranceError):
                 yield self.points[index], self.failure(str(outcome))
             else:
-                yield self.points[index], self._row(outcome, cell.volume_fraction)
+                yield self.points[index], _row(facts, outcome)
 
     def failure(self, message: str) -> Row:
         return replace(self.blank, message=message)
-
-    def _row(self, bounds: fem.Bounds, volume_fraction: float) -> Row:
-        (k_xx, k_xy), (_, k_yy) = bounds.conductivity.tolist()
-        return replace(
-            self.blank,
-            volume_fraction=volume_fraction,
-            k_xx=k_xx,
-            k_xy=k_xy,
-            k_yy=k_yy,
-            conductivity=(k_xx + k_yy) / 2,
-            lower=_half_trace(bounds.lower),
-            upper=_half_trace(bounds.upper),
-            gap=bounds.gap,
-            status="ok",
-        )
 
 
 @dataclass(frozen=True)
@@ -78,7 +69,9 @@ class EstimateJob:
     def run(self, study: Study) -> Iterator[Outcome]:
         for point in self.points:
             try:
-                yield point, Estimate(_half_trace(mori_tanaka_of_case(study.case_at(point))))
+                case = study.case_at(point)
+                tensor = mori_tanaka_of_case(case, radius_scales=_usual_scales(case))
+                yield point, Estimate(_half_trace(tensor))
             except (InputError, MeshError, fem.ToleranceError) as error:
                 yield point, self.failure(explained(error))
 
@@ -94,6 +87,31 @@ def explained(error: Exception) -> str:
     if isinstance(error, InputError | MeshError | fem.ToleranceError):
         return str(error)
     return f"{type(error).__name__}: {error}"
+
+
+def _row(facts: Row, bounds: fem.Bounds) -> Row:
+    (k_xx, k_xy), (_, k_yy) = bounds.conductivity.tolist()
+    return replace(
+        facts,
+        k_xx=k_xx,
+        k_xy=k_xy,
+        k_yy=k_yy,
+        conductivity=(k_xx + k_yy) / 2,
+        lower=_half_trace(bounds.lower),
+        upper=_half_trace(bounds.upper),
+        gap=bounds.gap,
+        status="ok",
+    )
+
+
+def _usual_scales(case: Case) -> Floats | None:
+    """The factors by which the cells' radii differ from the given ones, if that has an effect."""
+    sized = [family.sizes for family in case.families if family.size_matters and family.sizes]
+    if not sized:
+        return None
+    drawn = not all(isinstance(sizes, float) for sizes in sized)
+    seeds = range(8) if drawn and case.size else [None]
+    return np.mean([radius_scales(case, seed) for seed in seeds], axis=0)
 
 
 def _scaled(material: fem.Material, scale: float) -> fem.Material:

@@ -20,6 +20,7 @@ class Row:
     method: str  # of packing
     count: int  # of inclusions
     volume_fraction: float = nan
+    radius_scale: float = nan  # on the given radii, of the family whose factor is furthest from 1
     k_xx: float = nan
     k_xy: float = nan
     k_yy: float = nan

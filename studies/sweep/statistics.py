@@ -30,6 +30,8 @@ def summarise(rows: Sequence[Row], estimate: Estimate, precision: float | None) 
             anisotropy=fmean(map(_anisotropy, solved)),
             error=estimate.mori_tanaka / mean - 1,
         )
+        if abs((scale := fmean(row.radius_scale for row in solved)) - 1) > 0.01:
+            notes.append(f"Radii were scaled by {scale:.3g} to meet the volume fraction.")
     if summary.failed:
         notes.append(
             "The mean leaves out failed cells, and may be biased." if solved else rows[0].message

@@ -156,7 +156,7 @@ class Worker:
 
 def serve(replies: IO[bytes]) -> None:
     """The worker's end: an outcome for each point, or the message of the error that ends a job."""
-    logging.disable(logging.WARNING)  # the parent has said it all while it checked the study
+    logging.disable(logging.WARNING)  # the parent's checks, and the rows, say what there is
     requests: queue.SimpleQueue[tuple[bytes, Job]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
     opened = lru_cache(maxsize=1)(pickle.loads)

@@ -4,7 +4,17 @@ import pytest
 from fem import Material, ToleranceError, capacity, cholesky, homogenize
 from fem.discrete import solve_mesh
 from fem.materials import Medium
-from microstructures import Cell, Circle, InputError, Particles, Rectangle, mesh_cell
+from microstructures import (
+    Cell,
+    Circle,
+    InputError,
+    Outline,
+    OverlapError,
+    Particles,
+    Rectangle,
+    Shape,
+    mesh_cell,
+)
 
 DISCS = Cell(1.0, [Particles(Circle(), [[0.5, 0.5]], np.sqrt(0.7 / np.pi))])
 SQUARES = Cell(1.0, [Particles(Rectangle(), [[0.9, 0.4]], 0.25)])
@@ -95,3 +105,42 @@ def test_scipy_alone_gives_true_bounds(monkeypatch):
 def test_bad_arguments_are_refused_by_name(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+@pytest.mark.parametrize(("width", "height", "declared"), [(2e-3, 2e-3, False), (1e-4, 0.01, True)])
+def test_a_small_bump_is_not_passed_over(width, height, declared):
+    class Bumped(Shape):
+        def boundary(self, t):
+            r = 1 + height * np.cos(np.pi / 2 * np.clip((t - 0.06) / width, -1, 1)) ** 4
+            return r * np.cos(2 * np.pi * t), r * np.sin(2 * np.pi * t)
+
+        def joints(self):
+            return [0.06 - width, 0.06 + width] if declared else None
+
+    # ∫ r² dθ / 2, with the means 3/8 of cos⁴ and 35/128 of cos⁸.
+    added = 2 * np.pi * width * (2 * height * 3 / 8 + height**2 * 35 / 128)
+    assert Bumped().area == pytest.approx(np.pi + added, rel=1e-12)
+    bumped, plain = (
+        homogenize(Cell(1.0, [Particles(shape, [[0.5, 0.5]], 0.35)]), 1.0, Material(100.0), 1e-7)
+        for shape in (Bumped(), Circle())
+    )
+    assert bumped.lower[0, 0] > plain.upper[0, 0] + 0.35**2 * added  # more conductor conducts more
+
+
+def test_an_outline_may_lie_far_from_its_origin():
+    square = Outline(np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) + 3000)
+    cell = Cell(2.0, [Particles(square, [[0, 0]])])
+    assert encloses(homogenize(cell, 1.0, Material(10.0), 1e-5), OBNOSOV)
+    with pytest.raises(OverlapError):
+        Cell(2.0, [Particles(square, [[0, 0]]), Particles(Circle(), [[0.3, 0.3]], 0.1)])
+
+
+def test_coatings_that_cannot_be_meshed_are_refused_by_their_cause():
+    class Stalling(Shape):
+        def boundary(self, t):
+            return np.cos(2 * np.pi * t**2), np.sin(2 * np.pi * t**2)
+
+    with pytest.raises(InputError, match="stalls"):
+        Particles(Stalling(), [[0, 0]], coating=0.1)
+    with pytest.raises(InputError, match="interface conductance"):
+        mesh_cell(Cell(1.0, [Particles(Circle(), [[0, 0]], 0.3, coating=1e-7)]))

@@ -163,3 +163,18 @@ def test_output_is_utf_8_in_any_locale_and_needs_neither_gmsh_nor_matplotlib(wri
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=ascii_only)
     assert done.returncode == 0, done.stderr
     assert "6.47 × 6.47" in done.stdout.decode() and "[bold]é[/x]" in done.stderr.decode()
+
+
+def test_the_bounds_are_printed_even_if_mori_tanaka_fails(kapitza, write, monkeypatch):
+    def failing(*arguments):
+        raise fem.ToleranceError("no convergence")
+
+    monkeypatch.setattr(fem, "concentration", failing)
+    family = (
+        'conductivity = 10\nshape = "rectangle"\norientation = 0\n'
+    family += "count = 1\nvolume_fraction = 0.25"
+    )
+    case = write("squares.toml", f"[matrix]\nconductivity = 1\n[[inclusions]]\n{family}")
+    status, out, err = kapitza("solve", case)
+    assert status == 0 and "1.544" in out and "no Mori-Tanaka" in err  # Obnosov's √(31/13)
+    assert json.loads(kapitza("solve", case, "--json").out)["mori_tanaka"] == [[None] * 2] * 2
