@@ -170,10 +170,8 @@ def test_the_bounds_are_printed_even_if_mori_tanaka_fails(kapitza, write, monkey
         raise fem.ToleranceError("no convergence")
 
     monkeypatch.setattr(fem, "concentration", failing)
-    family = (
-        'conductivity = 10\nshape = "rectangle"\norientation = 0\n'
+    family = 'conductivity = 10\nshape = "rectangle"\norientation = 0\n'
     family += "count = 1\nvolume_fraction = 0.25"
-    )
     case = write("squares.toml", f"[matrix]\nconductivity = 1\n[[inclusions]]\n{family}")
     status, out, err = kapitza("solve", case)
     assert status == 0 and "1.544" in out and "no Mori-Tanaka" in err  # Obnosov's √(31/13)
