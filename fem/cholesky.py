@@ -1,4 +1,8 @@
-"""Sparse direct solution: by CHOLMOD if the extra "fast" is installed, and otherwise by SciPy."""
+"""Sparse direct solution: by CHOLMOD if the extra "fast" is installed, and otherwise by SciPy.
+
+Both take a positive definite matrix by its lower triangle, with sorted indices. They raise
+ArithmeticError if rounding has made it singular.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -8,7 +12,7 @@ import numpy as np
 from scipy.sparse import csc_array, triu
 from scipy.sparse.linalg import splu
 
-from microstructures.arrays import Floats
+from microstructures.arrays import Floats, Integers
 
 Solver = Callable[[Floats], Floats]
 
@@ -23,32 +27,38 @@ def load_backend() -> Any:
     return cvxopt
 
 
-def factorize(lower: csc_array) -> Solver:
-    """The solver of a positive definite matrix, given by its lower triangle.
+class Cholmod:
+    """Factorises matrices in turn. Each solver is good until the next matrix is given.
 
-    Raises ArithmeticError if rounding has made the matrix singular.
+    A matrix with the pattern of the last takes over its ordering and its memory. That is so of the
+    two problems on a bonded cell.
     """
-    cvxopt = load_backend()
-    return _superlu(lower) if cvxopt is None else _cholmod(cvxopt, lower)
 
+    def __init__(self) -> None:
+        self._pattern: list[Integers] = []
+        self._matrix: Any = None
+        self._factor: Any = None
 
-def _cholmod(cvxopt: Any, lower: csc_array) -> Solver:
-    entries = lower.tocoo()
-    rows, columns = (cvxopt.matrix(index.astype(np.int64)) for index in entries.coords)
-    matrix = cvxopt.spmatrix(cvxopt.matrix(entries.data), rows, columns, lower.shape)
-    del entries, rows, columns
-    factor = cvxopt.cholmod.symbolic(matrix)
-    cvxopt.cholmod.numeric(matrix, factor)
+    def __call__(self, lower: csc_array) -> Solver:
+        cvxopt, pattern = load_backend(), [lower.indptr, lower.indices]
+        if self._pattern and all(map(np.array_equal, pattern, self._pattern)):
+            self._matrix.V = cvxopt.matrix(lower.data)
+        else:
+            self._pattern, self._matrix, self._factor = pattern, None, None
+            places = (cvxopt.matrix(index.astype(np.int64)) for index in lower.tocoo(False).coords)
+            self._matrix = cvxopt.spmatrix(cvxopt.matrix(lower.data), *places, lower.shape)
+            self._factor = cvxopt.cholmod.symbolic(self._matrix)
+        cvxopt.cholmod.numeric(self._matrix, self._factor)
+        return self._solve
 
-    def solve(loads: Floats) -> Floats:
+    def _solve(self, loads: Floats) -> Floats:
+        cvxopt = load_backend()
         solution = cvxopt.matrix(loads)
-        cvxopt.cholmod.solve(factor, solution)
+        cvxopt.cholmod.solve(self._factor, solution)
         return np.array(solution)
 
-    return solve
 
-
-def _superlu(lower: csc_array) -> Solver:
+def superlu(lower: csc_array) -> Solver:
     # No pivoting and no relaxed supernodes: SuperLU's defaults are over ten times as slow here.
     try:
         return splu(

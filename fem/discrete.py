@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fem import cholesky
 from fem.bounds import Bounds, Errors, evaluate
 from fem.capacity import memory_needed
 from fem.elements import Elements, condense
@@ -33,7 +34,15 @@ def solve_mesh(mesh: Mesh, medium: Medium, order: int) -> Discrete:
 
 def solve_elements(elements: Elements, medium: Medium) -> Discrete:
     both = problems(elements, medium)
-    each = in_parallel if memory_needed(len(elements.mesh), elements.order) < _SMALL else map
-    temperature, stream = each(System.solve, [problem.system for problem in both])
+    temperature, stream = _solve_systems(elements, [problem.system for problem in both])
     fields = temperature, stream
     return Discrete(elements, medium, both, fields, *evaluate(elements, medium, both, fields))
+
+
+def _solve_systems(elements: Elements, systems: list[System]) -> list[Field]:
+    each = in_parallel if memory_needed(len(elements.mesh), elements.order) < _SMALL else map
+    if cholesky.load_backend() is None:
+        return list(each(lambda s: s.solve(cholesky.superlu(s.lower_triangle())), systems))
+    factorize = cholesky.Cholmod()  # which would not let a second thread run
+    matrices = iter(each(System.lower_triangle, systems))
+    return [system.solve(factorize(next(matrices))) for system in systems]

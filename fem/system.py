@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array, csc_array
 
-from fem.cholesky import factorize
+from fem.cholesky import Solver
 from microstructures.arrays import Floats, Integers
 
 _WELL_CONDITIONED = 1e4  # spread of the weights
@@ -82,9 +82,8 @@ class System:
     def energy(self, field: Field) -> Floats:
         return self.bulk.energy(field) + self.interface.energy(field)
 
-    def solve(self) -> Field:
-        """The fields of least energy for mean gradients along x and along y."""
-        solver = factorize(self._lower_triangle())
+    def solve(self, solver: Solver) -> Field:
+        """The fields of least energy for mean gradients along x and y, by the matrix's solver."""
         field = Field(np.zeros((self.count + 1, 2)), np.eye(2))
         # At high contrast the factors lose digits, and repeating the step wins them back.
         weights = np.concatenate(
@@ -96,7 +95,9 @@ class System:
             field.values[:-1] -= solver(forces[:-1])
         return field
 
-    def _lower_triangle(self) -> csc_array:
+    def lower_triangle(self) -> csc_array:
         shape = (self.count + 1, self.count + 1)
         bulk, interface = (term.lower_triangle(shape) for term in (self.bulk, self.interface))
-        return (bulk + interface)[:-1, :-1]
+        matrix = (bulk + interface if interface.nnz else bulk)[:-1, :-1]
+        matrix.sort_indices()
+        return matrix
