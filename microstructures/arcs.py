@@ -10,6 +10,7 @@ from typing import Protocol
 
 import numpy as np
 from numpy.polynomial import legendre
+from scipy.special import roots_jacobi
 
 from microstructures.arrays import (
     Flags,
@@ -26,7 +27,7 @@ from microstructures.errors import ShapeError
 
 DEGREE = 8
 # The Gauss-Lobatto points and weights of [0, 1].
-NODES = (np.r_[-1, legendre.Legendre.basis(DEGREE).deriv().roots(), 1] + 1) / 2
+NODES = (np.r_[-1, roots_jacobi(DEGREE - 1, 1, 1)[0], 1] + 1) / 2
 WEIGHTS = 1 / (DEGREE * (DEGREE + 1) * legendre.Legendre.basis(DEGREE)(2 * NODES - 1) ** 2)
 LARGEST_TURN = np.radians(50)
 _TO_LEGENDRE = np.linalg.inv(legendre.legvander(2 * NODES - 1, DEGREE))
