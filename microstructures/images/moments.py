@@ -1,10 +1,9 @@
 """For each connected piece, the ellipse with its area and the shape of its second moments."""
 
-from collections import defaultdict
-
 import numpy as np
 
-from microstructures.arrays import Flags, Floats, Integers, components
+from microstructures.arrays import Flags, Floats
+from microstructures.geometry.clusters import clusters
 from microstructures.images.pieces import Pieces
 
 
@@ -19,8 +18,9 @@ def equivalent_ellipses(pieces: Pieces, pixel_size: Floats) -> tuple[Floats, Fla
     middles = np.c_[column + lengths / 2, row + 0.5]
     at_low, at_high = np.zeros((2, len(pieces), 2), bool)
     if grid.periodic:
-        shifts, spans = _unwrapped(pieces)
-        middles += shifts * grid.size
+        whole = clusters(len(piece), pieces.links, pieces.link_shifts)
+        middles += whole.lifts * grid.size
+        spans = np.isin(np.arange(len(pieces)), whole.wrapping)
     else:
         np.logical_or.at(at_low, piece, np.c_[column, row] == 0)
         np.logical_or.at(at_high, piece, np.c_[column + lengths, row + 1] == grid.size)
@@ -43,32 +43,3 @@ def equivalent_ellipses(pieces: Pieces, pixel_size: Floats) -> tuple[Floats, Fla
     semi_axes = radii[:, None] * aspect_ratios[:, None] ** [0.5, -0.5]
     angles = np.degrees(np.arctan2(2 * xy, xx - yy)) / 2
     return np.c_[centres * pixel_size, semi_axes, angles], spans
-
-
-def _unwrapped(pieces: Pieces) -> tuple[Integers, Flags]:
-    """The periods (runs, 2) that make each piece whole, and which pieces meet their own copies."""
-    wraps = pieces.link_shifts.any(axis=1)
-    part = components(len(pieces.starts), pieces.links[~wraps])
-    piece_of_part = np.zeros(part.max() + 1, int)
-    piece_of_part[part] = pieces.piece
-    beyond = defaultdict(list)
-    crossings = np.unique(np.c_[part[pieces.links[wraps]], pieces.link_shifts[wraps]], axis=0)
-    for one, other, shift in zip(*crossings.T[:2], crossings[:, 2:], strict=True):
-        beyond[one].append((other, shift))
-        beyond[other].append((one, -shift))
-
-    shifts, spans = np.zeros((len(piece_of_part), 2), int), np.zeros(len(pieces), bool)
-    placed = set()
-    for root in beyond:
-        waiting = [] if root in placed else [root]
-        placed.add(root)
-        while waiting:
-            one = waiting.pop()
-            for other, shift in beyond[one]:
-                if other not in placed:
-                    shifts[other] = shifts[one] + shift
-                    placed.add(other)
-                    waiting.append(other)
-                elif (shifts[other] != shifts[one] + shift).any():
-                    spans[piece_of_part[one]] = True
-    return shifts[part], spans
