@@ -8,10 +8,13 @@ meshing/          from that map to a mesh of curved triangles
 drawing/          from that map to a picture, and the look of all pictures
 shapes/           the interface that every shape has, and the built-in ones. Add a shape there
 cells/            placed particles, the cell that holds them, and its map of regions
+boxes/            placed spheres, and the periodic box that holds them
 images/           segmented pictures, and tracing their boundaries
 packing/          placing particles at random or in arrays
 """
 
+from microstructures.boxes.box import Box
+from microstructures.boxes.spheres import Spheres
 from microstructures.cells.cell import Cell
 from microstructures.cells.particles import Particles
 from microstructures.cells.statistics import orientation_tensor, pair_correlation
@@ -42,6 +45,7 @@ from microstructures.shapes.superellipse import Superellipse
 __all__ = [
     "BUILT_IN_SHAPES",
     "PACKING_METHODS",
+    "Box",
     "Capsule",
     "Cell",
     "Circle",
@@ -58,6 +62,7 @@ __all__ = [
     "Rectangle",
     "Shape",
     "ShapeError",
+    "Spheres",
     "Star",
     "Superellipse",
     "TableError",

@@ -1,4 +1,7 @@
-"""Neighbour search in a periodic cell, in time proportional to the number of points."""
+"""Neighbour search in a periodic cell, in time proportional to the number of points.
+
+The cell has as many dimensions as its `size` has lengths. In 3D, a disc here is a sphere.
+"""
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -9,8 +12,8 @@ from microstructures.arrays import Floats, Integers, norm, ranges
 def periodic_images(points: Floats, size: Floats, margin: float) -> tuple[Integers, Integers]:
     """Every copy `points[index] + shift * size` that lies in the cell or within `margin` of it."""
     index = np.arange(len(points))
-    shift = np.zeros((len(points), 2), int)
-    for axis in (0, 1):
+    shift = np.zeros((len(points), len(size)), int)
+    for axis in range(len(size)):
         position = points[index, axis]
         first = np.ceil((-margin - position) / size[axis]).astype(int)
         copies = np.floor((size[axis] + margin - position) / size[axis]).astype(int) - first + 1
@@ -44,7 +47,7 @@ def pairs_between_bodies(
 ) -> tuple[Integers, Integers, Integers]:
     """As `touching_pairs`, without the pairs that lie within one copy of the body `owners[i]`."""
     i, j, shift = _meeting_pairs(centres, radii, centres, radii, size, owners)
-    forward = (shift[:, 0] > 0) | ((shift[:, 0] == 0) & (shift[:, 1] > 0))
+    forward = _copy_numbers(np.zeros_like(i), shift) > 0  # the first step that is not 0 is positive
     once = np.flatnonzero((i < j) | forward)
     return i[once], j[once], shift.take(once, axis=0)
 
@@ -69,7 +72,7 @@ def _meeting_pairs(
     or in that order changes the cell that a seed gives.
     """
     home = np.floor(centres / size).astype(int)
-    found = [(np.zeros(0, int), np.zeros(0, int), np.zeros((0, 2), int))]
+    found = [(np.zeros(0, int), np.zeros(0, int), np.zeros((0, len(size)), int))]
     far_classes = _size_classes(other_radii)
     for near in _size_classes(radii):
         tree = cKDTree(centres[near] - home[near] * size, balanced_tree=False)
@@ -93,8 +96,11 @@ def _meeting_pairs(
 
 
 def _copy_numbers(bodies: Integers, shifts: Integers) -> Integers:
-    """A number for each periodic copy of each body, for shifts of up to 100,000 periods."""
-    return (bodies * 2**18 + shifts[:, 0]) * 2**18 + shifts[:, 1]
+    """A number for each periodic copy of each body, up to 100,000 periods away, or 2,000 in 3D."""
+    numbers, base = bodies, 2 ** (36 // shifts.shape[1])
+    for steps in shifts.T:
+        numbers = numbers * base + steps
+    return numbers
 
 
 def _size_classes(radii: Floats) -> list[Integers]:
