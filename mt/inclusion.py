@@ -21,6 +21,8 @@ from mt.orientation import (
 from mt.size_classes import SizeClasses, size_classes
 from mt.tensors import as_matrix, is_isotropic, per_tensor, rotate
 
+_CLASSES = -3  # the axis of the size classes
+
 
 class Concentration(NamedTuple):
     """T and χT: an inclusion's mean gradient and mean flux (less its sign) per unit far gradient.
@@ -71,8 +73,7 @@ def concentration(matrix: ArrayLike, family: Family) -> Concentration:
            [0.  , 0.25]])
     """
     medium = as_matrix(matrix, family.dimension)
-    around = medium[..., None, :, :] if family.individual else medium
-    tensors = concentration_in(around, size_classes(family))
+    tensors = concentration_in(_around(medium, family.individual), size_classes(family))
     each = per_tensor(np.ones(family.shape))
     return Concentration(each * tensors.gradient, each * tensors.flux)
 
@@ -103,7 +104,7 @@ def orientation_average(
     array([[0.375, 0.   ],
            [0.   , 0.375]])
     """
-    return Concentration(*oriented(np.stack(as_concentration(tensors)), orientation))
+    return _oriented(as_concentration(tensors), orientation)
 
 
 def as_concentration(tensors: tuple[ArrayLike, ArrayLike]) -> Concentration:
@@ -119,8 +120,8 @@ def as_concentration(tensors: tuple[ArrayLike, ArrayLike]) -> Concentration:
 def concentration_in(medium: Array, classes: SizeClasses) -> Concentration:
     """`concentration` for tensors that are already checked."""
     dimension, orientation = medium.shape[-1], classes.orientation
-    if is_isotropic(medium):
-        return Concentration(*oriented(np.stack(_in_own_frame(medium, classes)), orientation))
+    if is_isotropic(medium):  # Every particle sees the same medium, so one solve serves all angles.
+        return _oriented(_in_own_frame(medium, classes), orientation)
     if isinstance(orientation, OrientationTensor):
         raise ValueError(
             "an orientation tensor does not determine the mean in an anisotropic medium: "
@@ -128,22 +129,23 @@ def concentration_in(medium: Array, classes: SizeClasses) -> Concentration:
         )
 
     def at(rotations: Array) -> Array:
-        return np.stack(_turned(medium, classes, rotations))
+        return np.stack(_in_global_frame(medium, classes, rotations))
 
     if isinstance(orientation, NormalAngles):
         return Concentration(*mean_over_rotations(at, dimension, orientation))
     if is_random(orientation):
         return Concentration(*mean_over_rotations(at, dimension))
-    return _turned(medium, classes, rotation(orientation, dimension))
+    return _in_global_frame(medium, classes, rotation(orientation, dimension))
 
 
 def summed_concentration(medium: Array, phases: Iterable[SizeClasses]) -> Concentration:
     """Σ c T and Σ c χT of phases that each lie alone in the medium."""
     gradient = flux = np.zeros(())
     for phase in phases:
-        tensors = concentration_in(medium[..., None, :, :] if phase.individual else medium, phase)
-        gradient = gradient + by_volume(phase.volume_fraction, tensors.gradient, phase.individual)
-        flux = flux + by_volume(phase.volume_fraction, tensors.flux, phase.individual)
+        fraction, individual = phase.volume_fraction, phase.individual
+        own = concentration_in(_around(medium, individual), phase)
+        gradient = gradient + by_volume(fraction, own.gradient, individual)
+        flux = flux + by_volume(fraction, own.flux, individual)
     return Concentration(gradient, flux)
 
 
@@ -153,14 +155,39 @@ def polarization(medium: Array, phases: Iterable[SizeClasses]) -> Array:
     return flux - medium @ gradient
 
 
-def _turned(medium: Array, classes: SizeClasses, turn: Array) -> Concentration:
-    gradient, flux = _in_own_frame(rotate(medium, turn.mT), classes)
-    return Concentration(rotate(gradient, turn), rotate(flux, turn))
-
-
 def _in_own_frame(medium: Array, classes: SizeClasses) -> Concentration:
-    # The far gradient that causes a gradient g and a flux q inside is (I − S) g + S χm⁻¹ q.
-    hill, complement = hill_tensor(classes.axes, medium[..., None, :, :])
-    gradient, flux = classes.response
-    loads = per_tensor(classes.weights) * np.linalg.inv(complement @ gradient + hill @ flux)
-    return Concentration((gradient @ loads).sum(axis=-3), (flux @ loads).sum(axis=-3))
+    """T and χT along the particle's axes, averaged over the size classes.
+
+    A gradient g and a flux q = χi g inside the particle need the far gradient (Eshelby)
+
+        H = (I − S) g + P q,  with P = S χm⁻¹.
+
+    So T = g H⁻¹ and χT = q H⁻¹. Unlike χi, both g and q are finite in a perfect conductor.
+    """
+    same_for_each_class = medium[..., None, :, :]
+    hill, one_minus_eshelby = hill_tensor(classes.axes, same_for_each_class)
+    gradient, flux = classes.response  # (..., classes, d, d)
+    far_gradient = one_minus_eshelby @ gradient + hill @ flux
+    weighted_inverse = per_tensor(classes.weights) * np.linalg.inv(far_gradient)
+    return Concentration(
+        gradient=(gradient @ weighted_inverse).sum(axis=_CLASSES),
+        flux=(flux @ weighted_inverse).sum(axis=_CLASSES),
+    )
+
+
+def _in_global_frame(medium: Array, classes: SizeClasses, to_global: Array) -> Concentration:
+    """T(χm) = R T'(Rᵀ χm R) Rᵀ, and χT likewise, for a particle that R has rotated."""
+    to_own = to_global.mT
+    own = _in_own_frame(rotate(medium, to_own), classes)
+    return Concentration(rotate(own.gradient, to_global), rotate(own.flux, to_global))
+
+
+def _oriented(own: Concentration, orientation: Orientation) -> Concentration:
+    """The means of R T Rᵀ and R χT Rᵀ over the particles' rotations R."""
+    gradient, flux = oriented(np.stack(own), orientation)
+    return Concentration(gradient, flux)
+
+
+def _around(medium: Array, individual: bool) -> Array:
+    """The medium, with an axis for the particles if they are listed one by one."""
+    return medium[..., None, :, :] if individual else medium
