@@ -1,16 +1,26 @@
 """The energies of a temperature and a stream function, and how far their fluxes disagree.
 
-They are integrated afresh from the fields, so nothing here relies on the linear solver.
+    temperature u        ∫ ∇u·χ∇u dA              + ∫ k [[u]]² ds
+    stream function ψ    ∫ ∇ψ·(χ / det χ)∇ψ dA    + ∫ (∂ψ/∂s)² / k ds
+    disagreement         ∫ |χ∇u − R∇ψ|² / χ dA    + ∫ (k [[u]] − ∂ψ/∂s)² / k ds
+
+Each is a sum of squares, once a gradient at a quadrature point carries the square root of its
+coefficient and of its dA or ds. "Weighted" means that below. Elements are in the coordinates that
+make χ isotropic.
+
+The energies are integrated afresh from the fields, so nothing here relies on the linear solver.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from fem.solver.basis import rule
+from fem.solver.basis import Rule, rule
 from fem.solver.elements import Elements
 from fem.solver.problems import Loading
-from fem.solver.system import Field
+from fem.solver.system import Field, Term
 from fem.solver.threads import in_parallel
 from microstructures.arrays import Floats, applied
 from microstructures.meshing import bezier
@@ -53,53 +63,95 @@ def _in_elements(
     group = elements.groups[number]
     members, quadrature = group.members[part], rule(group.order, fine=True)
     jacobian = elements.jacobians(quadrature.slopes, members)
-    # With this factor on J, the gradients below come out times √dA.
-    (x_ξ, x_η), (y_ξ, y_η) = jacobian * np.sqrt(quadrature.weights / bezier.determinants(jacobian))
+    weighted_gradient = _weighted_gradient(jacobian, quadrature)
+    terms = [problem.system.bulk[number] for problem in loading.problems]
 
     gradients = []
-    for index, (problem, field) in enumerate(zip(loading.problems, fields, strict=True)):
-        term = problem.system.bulk[number]
-        skeleton = term.local.variations(field, part) * np.sqrt(term.weights[part, None])
-        coefficients = group.complete(skeleton, part)
-        f_ξ, f_η = coefficients @ quadrature.gradients.mT[:, None]  # (loads, elements, points)
-        f_x, f_y = y_η * f_ξ - y_ξ * f_η, x_ξ * f_η - x_η * f_ξ  # J⁻ᵀ ∇̂f
-        gradients.append((f_x, f_y))
-        energies.fine[members, index] = _products(f_x, f_x) + _products(f_y, f_y)
-        energies.coarse[members, index] = _products(
-            skeleton, applied(term.matrices[part], skeleton)
+    for problem, (term, field) in enumerate(zip(terms, fields, strict=True)):
+        skeleton = _weighted_coefficients(term, field, part)
+        gradient = weighted_gradient(group.complete(skeleton, part))
+        energies.fine[members, problem] = _dot(gradient.x, gradient.x) + _dot(
+            gradient.y, gradient.y
         )
+        energies.coarse[members, problem] = _quadratic_form(term.matrices[part], skeleton)
+        gradients.append(gradient)
 
-    # These are √χ ∇u and ∇ψ / √χ. So both fluxes below are over √χ.
-    (u_x, u_y), (psi_x, psi_y) = gradients
-    flux_x, flux_y = -psi_y, psi_x  # R∇ψ
-    error = ((u_x - flux_x) ** 2 + (u_y - flux_y) ** 2).sum(axis=0)
+    # Weighted, ∇u is √χ ∇u and ∇ψ is ∇ψ / √χ. So these are χ∇u and R∇ψ, both over √χ.
+    flux_of_temperature, stream_gradient = gradients
+    flux_of_stream = _Vectors(x=-stream_gradient.y, y=stream_gradient.x)
+    error = _squared_distance(flux_of_temperature, flux_of_stream).sum(axis=0)  # over the loads
+
     # Where a field is held uniform or drops out, only the other has energy, and none is an error.
-    for problem in loading.problems:
-        error[problem.system.bulk[number].weights[part] == 0] = 0
+    for term in terms:
+        error[term.weights[part] == 0] = 0
+    is_near_corner = bezier.barycentric(quadrature.points) > _NEAR_CORNER  # (points, 3)
     energies.flux_error[members] = error.sum(axis=1)
-    energies.near_corners[members] = error @ (bezier.barycentric(quadrature.points) > _NEAR_CORNER)
-
-
-def _products(one: Floats, other: Floats) -> Floats:
-    """From (loads, elements, points), the sums (elements, loads, loads) over the points."""
-    return np.einsum("iep,jep->eij", one, other)
+    energies.near_corners[members] = error @ is_near_corner
 
 
 def _add_interfaces(
     energies: Energies, order: int, loading: Loading, fields: tuple[Field, Field]
 ) -> None:
-    """On an imperfect interface, the flux k [[u]] should equal ∂ψ/∂s."""
+    """Give half of each imperfect interface to the element on either side."""
     if not len(loading.temperature.interfaces):
         return
-    neighbours = loading.temperature.sides // 3
-    fluxes = []  # across each interface, times √(ds / k): (loads, interfaces, points)
+    neighbours = loading.temperature.sides // 3  # (interfaces, 2) elements
+
+    def share_out(totals: Floats, by_interface: Floats) -> None:
+        np.add.at(totals, neighbours, by_interface[:, None] / 2)
+
+    fluxes = []  # k [[u]] and ∂ψ/∂s, both times √(ds / k): (loads, interfaces, points)
     for index, (problem, field) in enumerate(zip(loading.problems, fields, strict=True)):
         term = problem.system.interface
-        local = term.local.variations(field) * np.sqrt(term.weights[:, None])
-        fluxes.append(flux := applied(problem.on_interface(rule(order, fine=True)), local))
-        fine, coarse = _products(flux, flux), _products(local, applied(term.matrices, local))
-        np.add.at(energies.fine[:, index], neighbours, fine[:, None] / 2)
-        np.add.at(energies.coarse[:, index], neighbours, coarse[:, None] / 2)
+        coefficients = _weighted_coefficients(term, field)
+        flux = applied(problem.on_interface(rule(order, fine=True)), coefficients)
+        share_out(energies.fine[:, index], _dot(flux, flux))
+        share_out(energies.coarse[:, index], _quadratic_form(term.matrices, coefficients))
+        fluxes.append(flux)
 
-    error = ((fluxes[0] - fluxes[1]) ** 2).sum(axis=(0, 2))
-    np.add.at(energies.flux_error, neighbours, error[:, None] / 2)
+    flux_of_jump, flux_of_stream = fluxes
+    share_out(energies.flux_error, ((flux_of_jump - flux_of_stream) ** 2).sum(axis=(0, 2)))
+
+
+class _Vectors(NamedTuple):
+    """The components (loads, elements, points) of a vector field."""
+
+    x: Floats
+    y: Floats
+
+
+def _weighted_gradient(jacobian: Floats, quadrature: Rule) -> Callable[[Floats], _Vectors]:
+    """The map from the coefficients (loads, elements, functions) of a field f to ∇f √dA.
+
+    With J = ∂(x, y)/∂(ξ, η) and a point's weight w, dA = w det J and
+
+        ∇f = J⁻ᵀ (∂f/∂ξ, ∂f/∂η),  where  J⁻ᵀ = [[y_η, −y_ξ], [−x_η, x_ξ]] / det J.
+    """
+    root_area_over_determinant = np.sqrt(quadrature.weights / bezier.determinants(jacobian))
+    (x_ξ, x_η), (y_ξ, y_η) = jacobian * root_area_over_determinant
+    basis_ξ, basis_η = quadrature.gradients  # (points, functions)
+
+    def gradient(coefficients: Floats) -> _Vectors:
+        f_ξ, f_η = coefficients @ basis_ξ.T, coefficients @ basis_η.T
+        return _Vectors(x=y_η * f_ξ - y_ξ * f_η, y=x_ξ * f_η - x_η * f_ξ)
+
+    return gradient
+
+
+def _weighted_coefficients(term: Term, field: Field, part: slice = slice(None)) -> Floats:
+    """(loads, pieces, coefficients), times the square root of χ, 1/χ, k or 1/k."""
+    return term.local.variations(field, part) * np.sqrt(term.weights[part, None])
+
+
+def _dot(one: Floats, other: Floats) -> Floats:
+    """a_i · b_j in each piece, for the loads i and j: (loads, pieces, n) to (pieces, i, j)."""
+    return np.einsum("ipn,jpn->pij", one, other)
+
+
+def _quadratic_form(matrices: Floats, coefficients: Floats) -> Floats:
+    """c_i · A c_j in each piece, for the loads i and j."""
+    return _dot(coefficients, applied(matrices, coefficients))
+
+
+def _squared_distance(one: _Vectors, other: _Vectors) -> Floats:
+    return (one.x - other.x) ** 2 + (one.y - other.y) ** 2
