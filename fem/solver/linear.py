@@ -14,9 +14,9 @@ from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from fem.solver.stiffness import Stiffness
-from fem.solver.system import Field, System
+from fem.solver.system import Field, System, Term
 from fem.solver.threads import in_parallel
-from microstructures.arrays import Flags, Floats
+from microstructures.arrays import Flags, Floats, Integers
 
 _SMALL = 1500  # unknowns, for which a direct solve is faster
 _THIN = 10  # the sum of the cotangents of a triangle's angles, which is 1.7 if they are equal
@@ -55,32 +55,43 @@ def minimise(system: System, start: Field, accuracy: float) -> Field:
 
 
 def _hard_unknowns(system: System, stiffness: Stiffness) -> Flags:
+    """The unknowns that the diagonal serves badly, and that are therefore solved exactly."""
     hard = np.arange(system.count + 1) < system.vertex_count
     for term in system.bulk:
-        is_thin = np.trace(term.matrices[:, :3, :3], axis1=1, axis2=2) > _THIN
-        hard[term.local.unknowns[is_thin & (term.weights > 0)]] = True
-
-    # A high conductance ties the modes of the two sides together.
-    interface = system.interface
-    if interface.local.offsets.shape[1] > 2:
-        unknowns = interface.local.unknowns
-        own = interface.weights[:, None] * np.einsum("pii->pi", interface.matrices)
-        is_stiff = (own > _STIFF * (stiffness.diagonal[unknowns] - own)) & (unknowns < system.count)
-        by_mode = is_stiff.reshape(len(unknowns), unknowns.shape[1] // 2, 2).all(axis=2)
-        hard[unknowns[by_mode.repeat(2, axis=1)]] = True
-    hard[-1] = False
+        hard[_of_thin_elements(term)] = True
+    if system.interface.local.offsets.shape[1] > 2:  # the vertices of both sides: the field jumps
+        hard[_of_stiff_interfaces(system, stiffness)] = True
+    hard[-1] = False  # It stands for zero.
     return hard
 
 
+def _of_thin_elements(term: Term) -> Integers:
+    of_vertices = term.matrices[:, :3, :3]
+    sum_of_cotangents = np.trace(of_vertices, axis1=1, axis2=2)
+    return term.local.unknowns[(sum_of_cotangents > _THIN) & (term.weights > 0)]
+
+
+def _of_stiff_interfaces(system: System, stiffness: Stiffness) -> Integers:
+    """The modes of the two sides that a high conductance ties together."""
+    interface = system.interface
+    unknowns = interface.local.unknowns  # (interfaces, coefficients), inside and outside in turn
+    from_interface = interface.weights[:, None] * interface.matrices.diagonal(axis1=1, axis2=2)
+    from_elements = stiffness.diagonal[unknowns] - from_interface
+    is_stiff = (from_interface > _STIFF * from_elements) & (unknowns < system.count)
+    inside, outside = np.s_[:, 0::2], np.s_[:, 1::2]
+    are_tied = is_stiff[inside] & is_stiff[outside]
+    return np.concatenate([unknowns[inside][are_tied], unknowns[outside][are_tied]])
+
+
 class _Deflated:
-    """A matrix with the factors of its block for some unknowns.
+    """The matrix A, with the factors of its block A_ee for the exact unknowns e.
 
     SuperLU's factors must be freed in the thread that made them, and must not outlive it.
     """
 
     def __init__(self, system: System, stiffness: Stiffness, exact: Flags) -> None:
         self.stiffness, self._exact = stiffness, np.flatnonzero(exact)
-        self._rows = stiffness.rows(exact)
+        self._rows = stiffness.rows(exact)  # A_e, the rows of the exact unknowns
         diagonal = stiffness.diagonal
         self._inverse_diagonal = 1 / np.where(exact | (diagonal <= 0), np.inf, diagonal)
         self._inverse_diagonal[system.quadratic_modes] *= _SMOOTHEST
@@ -100,18 +111,20 @@ class _Deflated:
             raise ArithmeticError(str(error)) from error
 
     def solve_exact(self, residual: Floats) -> Floats:
-        """The change of the exact unknowns alone that removes their residual."""
+        """A_ee⁻¹ r_e: the change of the exact unknowns alone that removes their residual."""
         change = np.zeros_like(residual)
         change[self._exact] = self._factors.solve(residual[self._exact])
         return change
 
     def forces_of_exact(self, change: Floats) -> Floats:
-        """The matrix times a change of the exact unknowns alone."""
+        """A x = A_eᵀ x_e, for a change x of the exact unknowns alone."""
         return self._rows.T @ change[self._exact]
 
     def precondition(self, residual: Floats) -> Floats:
+        """z = M⁻¹ r: first z = r / diag A for the other unknowns, then z_e = A_ee⁻¹ (r − A z)_e."""
         change = self._inverse_diagonal * residual
-        change[self._exact] = self._factors.solve(residual[self._exact] - self._rows @ change)
+        remaining = residual[self._exact] - self._rows @ change
+        change[self._exact] = self._factors.solve(remaining)
         return change
 
 
@@ -121,7 +134,8 @@ def _solve_directly(system: System, matrix: _Deflated, field: Field) -> None:
         forces, energy = system.forces_and_energy(field)
         change = matrix.solve_exact(-forces)
         field.values[:] += change
-        if (np.abs((change * forces).sum(axis=0)) < 1e-14 * energy.diagonal()).all():
+        fall_in_energy = np.abs((change * forces).sum(axis=0))  # for each load
+        if (fall_in_energy < 1e-14 * energy.diagonal()).all():
             return
 
 
@@ -133,69 +147,76 @@ def _iterate(system: System, matrix: _Deflated, field: Field, accuracy: float) -
 
 def _run(system: System, matrix: _Deflated, field: Field, accuracy: float) -> bool:
     """Improve the field, and say whether the drift was too small to matter."""
-    forces, energy = system.forces_and_energy(field)
-    at_start = energy.diagonal().copy()
-    residuals = np.negative(forces, out=forces).T
+    forces, energy = system.forces_and_energy(field)  # (unknowns, loads) and (loads, loads)
+    energy_at_start = energy.diagonal().copy()
+    residuals = np.negative(forces, out=forces)
     energy -= _relax_exact(matrix, field, residuals)
 
     # If the two loads give nearly the same field, what tells them apart must be accurate too.
-    scale = np.sqrt(np.abs(energy.diagonal()))
-    wanted = accuracy * abs(np.linalg.eigvalsh(energy / np.outer(scale, scale))[0])
+    wanted = accuracy * _independence(energy)
 
     def correct(load: int) -> float:
-        values = field.values[:, load]
-        return _conjugate_gradients(matrix, values, residuals[load], scale[load] ** 2, wanted)
+        values, residual = field.values[:, load], residuals[:, load]
+        return _conjugate_gradients(matrix, values, residual, abs(energy[load, load]), wanted)
 
-    at_end = np.array(in_parallel(correct, range(len(energy))))
-    return bool((matrix.drift * np.abs(at_start - at_end) < wanted * at_end).all())
+    energy_at_end = np.array(in_parallel(correct, range(len(energy))))
+    drift = matrix.drift * np.abs(energy_at_start - energy_at_end)
+    return bool((drift < wanted * energy_at_end).all())
+
+
+def _independence(energy: Floats) -> float:
+    """1 − |cos θ|, with θ the angle between the fields of the loads, measured in energy."""
+    norms = np.sqrt(np.abs(energy.diagonal()))
+    cosines = energy / np.outer(norms, norms)
+    return float(abs(np.linalg.eigvalsh(cosines).min()))
 
 
 def _relax_exact(matrix: _Deflated, field: Field, residuals: Floats) -> Floats:
     """Solve for the exact unknowns alone, and update the residuals. Returns the fall in energy."""
-    change = matrix.solve_exact(residuals.T)
-    fall = residuals @ change
+    change = matrix.solve_exact(residuals)
+    fall_in_energy = change.T @ residuals
     field.values[:] += change
-    residuals -= matrix.forces_of_exact(change).T
-    return fall.T
+    residuals -= matrix.forces_of_exact(change)
+    return fall_in_energy
 
 
 def _conjugate_gradients(
     matrix: _Deflated, values: Floats, residual: Floats, energy: float, accuracy: float
 ) -> float:
-    """Change the values so that the residual nearly vanishes. Returns the energy after that."""
-    direction = np.zeros_like(residual)
-    product = _turn(matrix, direction, residual, previous=np.inf)
+    """Change the values x so that the residual r nearly vanishes. Returns the energy after that.
+
+    Each step works in place, and lowers the energy by α ρ:
+
+        z = M⁻¹ r      ρ = r·z        p ← z + (ρ / previous ρ) p
+        α = ρ / p·A p  x ← x + α p    r ← r − α A p
+    """
+    direction, previous_rho = np.zeros_like(residual), np.inf
     falls: list[float] = []
-    while abs(product) > _NEGLIGIBLE * accuracy * energy:
+    while True:
+        preconditioned = matrix.precondition(residual)
+        rho = float(residual @ preconditioned)
+        if not abs(rho) > _NEGLIGIBLE * accuracy * energy:
+            return energy
         if len(falls) == _MOST_STEPS:
             raise _StallError
-        step = _descend(matrix, direction, residual, product)
+        direction *= rho / previous_rho
+        direction += preconditioned
+        del preconditioned  # The product with A is the peak of memory.
+
+        force = matrix.stiffness @ direction
+        curvature = float(direction @ force)
+        if not curvature > 0:
+            raise _StallError
+        step = rho / curvature
         values += step * direction
-        falls.append(step * product)
+        residual -= step * force
+        del force
+
+        falls.append(step * rho)
         energy -= falls[-1]
         if _still_to_fall(falls) < accuracy * energy:
-            break
-        product = _turn(matrix, direction, residual, previous=product)
-    return energy
-
-
-def _turn(matrix: _Deflated, direction: Floats, residual: Floats, previous: float) -> float:
-    """Make the direction the next conjugate one. Returns r·M⁻¹r, which was `previous` before."""
-    preconditioned = matrix.precondition(residual)
-    product = float(residual @ preconditioned)
-    direction *= product / previous
-    direction += preconditioned
-    return product
-
-
-def _descend(matrix: _Deflated, direction: Floats, residual: Floats, product: float) -> float:
-    """The step along the direction to the least energy. The residual becomes the one there."""
-    force = matrix.stiffness @ direction
-    if not (curvature := float(direction @ force)) > 0:
-        raise _StallError
-    force *= product / curvature
-    residual -= force
-    return product / curvature
+            return energy
+        previous_rho = rho
 
 
 def _still_to_fall(falls: list[float]) -> float:
@@ -203,4 +224,7 @@ def _still_to_fall(falls: list[float]) -> float:
     if len(falls) < 2 * _WINDOW:
         return np.inf
     latest, before = sum(falls[-_WINDOW:]), sum(falls[-2 * _WINDOW : -_WINDOW])
-    return latest**2 / (before - latest) if latest < before else np.inf
+    if not latest < before:
+        return np.inf
+    ratio = latest / before
+    return latest * ratio / (1 - ratio)  # the rest of a geometric series
