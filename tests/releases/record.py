@@ -11,9 +11,11 @@ import sys
 import tomllib
 from importlib import import_module
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 import typer
+from PIL import Image
 
 import studies
 
@@ -21,7 +23,12 @@ PACKAGES = ("microstructures", "fem", "mt", "studies")
 NAMED_IN_THE_MANUAL = {
     "studies.plots.sweep": ("plot_conductivity", "plot_error", "plot_scatter"),
     "studies.plots.fit": ("plot_fit",),
-    "studies.mean_field": ("mori_tanaka_of_case", "mori_tanaka_of_cell"),
+    "studies.mean_field": (
+        "mori_tanaka_of_case",
+        "mori_tanaka_of_cell",
+        "conductivity_along_fibres",
+    ),
+    "studies.export": ("write_mesh", "write_solution"),
     "studies.sweep": ("Axis", "Results", "Row", "Study", "Summary"),
 }
 CASE = """\
@@ -51,6 +58,43 @@ volume_fraction = 0.08
 
 [packing]
 seed = 4
+"""
+OVERLAPPING_CASE = """\
+cell = { size = 10.0, length_unit = "um" }
+matrix.conductivity = 0.2
+packing = { seed = 3, method = "overlapping" }
+
+[[inclusions]]
+conductivity = 30.0
+interface_conductance = 1e6
+contact_conductance = 4e6
+count = 6
+volume_fraction = 0.45
+"""
+IMAGE_CASE = """\
+cell = { image = "a.png", pixel_size = 0.5, length_unit = "um", crop = { bottom = 2 } }
+matrix = { pixels = 0, conductivity = 1.0 }
+
+[[inclusions]]
+name = "filler"
+pixels = 255
+conductivity = 20.0
+interface_conductance = 2e6
+"""
+STUDY_OF_IMAGES = f"""\
+{IMAGE_CASE}
+[sweep]
+"cell.image" = ["a.png", "b.png"]
+"filler.conductivity" = [0.1, 20.0]
+"""
+STUDY_OF_ESTIMATES = """\
+matrix.conductivity = 1.0
+inclusions = [{ shape = "superellipse", volume_fraction = 0.3 }]
+
+[sweep]
+estimates_only = true
+"inclusions.shape" = ["superellipse", "circle"]
+"inclusions.conductivity" = [0.2, 5.0]
 """
 STUDY = """\
 [matrix]
@@ -142,9 +186,11 @@ def returned_types():
     family = {"conductivity": 3, "volume_fraction": 0.2}
     case = studies.make_case({"matrix": {"conductivity": 1}, "inclusions": [family]})
     fit = studies.fit(case, {"measured": [1.2]}, ["inclusions.conductivity"])
+    study = studies.make_study({**case.source.keys, "sweep": {"estimates_only": True}})
     return {
         "case.families[0]": type(case.families[0]),
         "case.packing": type(case.packing),
+        "study.effort": type(study.effort),
         "case.solver": type(case.solver),
         "estimates.summary": type(studies.estimate(case).summary),
         "fit.parameters[key]": type(fit.parameters["inclusions.conductivity"]),
@@ -162,10 +208,17 @@ def flags():
 
 
 def case_keys():
-    from studies.case import keys
+    """The keys of each table that a case file can hold, found from the top of the file."""
+    from studies.case.keys import CaseKeys
 
-    tables = ("Case", "Cell", "Matrix", "Inclusion", "Coating", "LogNormal", "Packing", "Solver")
-    return {table: list(getattr(keys, f"{table}Keys").model_fields) for table in tables}
+    def tables_in(kind):
+        fields = getattr(kind, "model_fields", {})
+        if fields:
+            yield kind.__name__.removesuffix("Keys"), list(fields)
+        for inner in (*get_args(kind), *(field.annotation for field in fields.values())):
+            yield from tables_in(inner)
+
+    return dict(tables_in(CaseKeys))
 
 
 def api():
@@ -194,26 +247,43 @@ def kapitza(folder, *words):
     return subprocess.run(command, cwd=folder, check=True, stdout=subprocess.PIPE).stdout
 
 
-def save_a_cell(folder):
+def picture(*discs):
+    """A mask of discs, each given as (x, y, radius) in pixels."""
+    y, x = np.mgrid[:40, :48] + 0.5
+    mask = np.any([np.hypot(x - a, y - b) < radius for a, b, radius in discs], axis=0)
+    return Image.fromarray(mask * np.uint8(255))
+
+
+def write_files(folder, files):
     folder.mkdir(exist_ok=True)
-    (folder / "case.toml").write_text(CASE)
-    kapitza(folder, "generate", "case.toml", "-o", "cell.toml")
+    for name, content in files.items():
+        if isinstance(content, str):
+            (folder / name).write_text(content)
+        else:
+            content.save(folder / name)
+
+
+def save_a_cell(folder, files):
+    """Generate cell.toml from case.toml, unless it is given, and keep its result."""
+    write_files(folder, files)
+    if "cell.toml" not in files:
+        kapitza(folder, "generate", "case.toml", "-o", "cell.toml")
     (folder / "result.json").write_bytes(kapitza(folder, "solve", "cell.toml", "--json"))
 
 
-def run_half_a_sweep(folder, files, *options):
-    """Leave the folder as a run does that is killed after its first realization."""
-    folder.mkdir(exist_ok=True)
-    for name, text in files.items():
-        (folder / name).write_text(text)
+def run_half_a_sweep(folder, files, unfinished, *options):
+    """Leave the folder as a run does that is killed before the rows with these (column, value)."""
+    write_files(folder, files)
     kapitza(folder, "sweep", "study.toml", "-o", "sweep", "--workers", "1", *options)
+    column, value = unfinished
     for file in (folder / "sweep").iterdir():
         if file.name == "journal.jsonl":
-            lines = file.read_text().splitlines(keepends=True)
-            file.write_text("".join(line for line in lines if '"realization": 1' not in line))
+            lines, entry = file.read_text().splitlines(keepends=True), json.dumps({column: value})
+            file.write_text("".join(line for line in lines if entry[1:-1] not in line))
         elif file.name == "results.csv":
             lines = file.read_text().splitlines(keepends=True)
-            file.write_text("".join(line for line in lines if line.split(",")[1] != "1"))
+            place = lines[0].split(",").index(column)
+            file.write_text("".join(line for line in lines if line.split(",")[place] != str(value)))
         elif file.name != "study.json":
             file.unlink()
 
@@ -230,7 +300,16 @@ if __name__ == "__main__":
     entries = {f"{part} {n}": value for part, own in api().items() for n, value in own.items()}
     write_by_lines(release / "api.json", entries)
     write_by_lines(release / "seeds.json", seeded_cells())
-    save_a_cell(release / "saved")
-    run_half_a_sweep(release, {"study.toml": STUDY, "sieves.csv": SIEVES})
+    images = {"a.png": picture((14, 15, 9), (35, 24, 8)), "b.png": picture((22, 19, 12))}
+    save_a_cell(release / "saved", {"case.toml": CASE})
+    save_a_cell(release / "saved_overlapping", {"case.toml": OVERLAPPING_CASE})
+    save_a_cell(release / "saved_image", {"cell.toml": IMAGE_CASE, "a.png": images["a.png"]})
+
+    second_cell = ("realization", 1)
+    run_half_a_sweep(release, {"study.toml": STUDY, "sieves.csv": SIEVES}, second_cell)
     own_shape = {"study.toml": STUDY_OF_SHAPES, "egg.py": SHAPES}
-    run_half_a_sweep(release / "own_shape", own_shape, "--shapes", "egg.py")
+    run_half_a_sweep(release / "own_shape", own_shape, second_cell, "--shapes", "egg.py")
+    of_images = {"study.toml": STUDY_OF_IMAGES, **images}
+    run_half_a_sweep(release / "images", of_images, ("cell.image", "b.png"))
+    of_estimates = {"study.toml": STUDY_OF_ESTIMATES}
+    run_half_a_sweep(release / "estimates", of_estimates, ("inclusions.conductivity", 5.0))

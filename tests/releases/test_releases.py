@@ -17,11 +17,18 @@ RECORD = runpy.run_path(str(HERE / "record.py"))
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
+def each_release_with(pattern):
+    """Run a test in a copy of each recorded folder that holds such a file."""
+    folders = sorted(path.parent.relative_to(HERE).as_posix() for path in HERE.glob(pattern))
+    assert folders
+    return pytest.mark.parametrize("release", folders, indirect=True)
+
+
 @pytest.fixture(params=sorted(path.parent.name for path in HERE.glob("*/api.json")))
 def release(request, tmp_path, monkeypatch):
     """The version, with a copy of its files as the working folder."""
     monkeypatch.chdir(shutil.copytree(HERE / request.param, tmp_path / "release"))
-    return request.param
+    return request.param.split("/")[0]
 
 
 def read_json(name):
@@ -88,22 +95,24 @@ def test_a_seed_gives_the_same_cell(release):
         np.testing.assert_allclose(today[name], particles, rtol=0, atol=1e-6, err_msg=name)
 
 
+@each_release_with("*/saved*/result.json")
 def test_a_saved_cell_solves_to_the_same_result(release, kapitza):
-    status, out, err = kapitza("solve", "saved/cell.toml", "--json")
+    status, out, err = kapitza("solve", "cell.toml", "--json")
     assert status == 0, err
-    old, new = read_json("saved/result.json"), json.loads(out)
+    old, new = read_json("result.json"), json.loads(out)
     assert old.keys() <= new.keys()
     for lower, upper in ((old["lower"], new["upper"]), (new["lower"], old["upper"])):
         assert np.linalg.eigvalsh(np.subtract(upper, lower)).min() >= 0
-    for key in ("volume_fraction", "count", "smallest_gap", "mori_tanaka"):
+    for key in old.keys() & {"volume_fraction", "count", "smallest_gap", "mori_tanaka", "contacts"}:
         np.testing.assert_allclose(new[key], old[key], rtol=1e-4, atol=1e-5, err_msg=key)
 
 
+@each_release_with("*/saved*/cell.settings.json")
 def test_saved_settings_give_the_saved_cell_again(release):
-    settings = read_json("saved/cell.settings.json")
+    settings = read_json("cell.settings.json")
     case = studies.make_case(settings["case"])
     again = studies.generate(case)
-    saved = studies.generate(studies.load_case("saved/cell.toml"))
+    saved = studies.generate(studies.load_case("cell.toml"))
     for ours, theirs in zip(again.families, saved.families, strict=True):
         np.testing.assert_allclose(ours.polygons(), theirs.polygons(), rtol=0, atol=1e-9)
     studies.save_cell("again.csv", case, again)
@@ -130,6 +139,35 @@ def test_a_half_finished_sweep_carries_on_with_its_rows_kept(
     # The folder now names today's version, and must still know who made the old rows.
     assert kapitza("sweep", "study.toml", "-o", "sweep", "--workers", 1, *options).status == 0
     assert read_rows("sweep/results.csv") == rows
+
+
+@each_release_with("*/images/study.toml")
+def test_a_half_finished_sweep_of_images_solves_only_the_missing_image(release, kapitza):
+    old = read_rows("sweep/results.csv")
+    status, _, err = kapitza("sweep", "study.toml", "-o", "sweep", "--workers", 1)
+    assert status == 0, err
+    rows = read_rows("sweep/results.csv")
+    assert len(old) == 2
+    assert all(any(before.items() <= row.items() for row in rows) for before in old)
+    made_by = [(row["cell.image"], row["version"]) for row in rows]
+    assert made_by == [("a.png", release)] * 2 + [("b.png", metadata.version("kapitza"))] * 2
+
+
+@each_release_with("*/estimates/study.toml")
+def test_a_half_finished_sweep_of_estimates_solves_only_the_missing_shape(release, kapitza):
+    def journal():
+        return list(
+            map(json.loads, filter(None, Path("sweep/journal.jsonl").read_text().split("\n")))
+        )
+
+    [(_, old)] = journal()
+    status, _, err = kapitza("sweep", "study.toml", "-o", "sweep", "--workers", 1)
+    assert status == 0, err
+    assert [values["inclusions.conductivity"] for values, _ in journal()] == [0.2, 5]
+    kept, *others = read_rows("sweep/summary.csv")
+    for scheme, tensor in old["tensors"].items():
+        assert float(kept[scheme]) == np.trace(tensor) / 2
+    assert len(others) == 3 and all(float(row["mori_tanaka"]) > 0 for row in others)
 
 
 def test_a_shape_that_was_resized_since_the_release_is_noticed(release, kapitza, monkeypatch):
