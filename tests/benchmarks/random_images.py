@@ -16,8 +16,8 @@ import seeds
 
 from microstructures import TracedImage
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "images"))
-from pictures import check_conductivity, check_tracing, random_picture
+sys.path.insert(0, str(Path(__file__).parents[2]))
+from tests.helpers.pictures import check_conductivity, check_tracing, random_picture
 
 
 def check(seed):

@@ -1,6 +1,5 @@
 """The two promises: programs written against a release keep working, and its files keep opening."""
 
-import csv
 import json
 import runpy
 import shutil
@@ -11,6 +10,7 @@ import numpy as np
 import pytest
 
 import studies
+from tests.helpers import table
 
 HERE = Path(__file__).parent
 RECORD = runpy.run_path(str(HERE / "record.py"))
@@ -33,11 +33,6 @@ def release(request, tmp_path, monkeypatch):
 
 def read_json(name):
     return json.loads(Path(name).read_text(encoding="utf-8"))
-
-
-def read_rows(name):
-    with Path(name).open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
 
 
 def broken_calls(old, new):
@@ -126,10 +121,10 @@ def test_a_half_finished_sweep_carries_on_with_its_rows_kept(
     release, kapitza, monkeypatch, folder, options, points
 ):
     monkeypatch.chdir(folder)
-    old = read_rows("sweep/results.csv")
+    old = table("sweep/results.csv")
     status, _, err = kapitza("sweep", "study.toml", "-o", "sweep", "--workers", 1, *options)
     assert status == 0, err
-    rows = read_rows("sweep/results.csv")
+    rows = table("sweep/results.csv")
     kept = [row for row in rows if row["realization"] == "0"]
     assert (len(old), len(rows)) == (points, 2 * points)
     assert all(any(before.items() <= row.items() for row in kept) for before in old)
@@ -138,15 +133,15 @@ def test_a_half_finished_sweep_carries_on_with_its_rows_kept(
 
     # The folder now names today's version, and must still know who made the old rows.
     assert kapitza("sweep", "study.toml", "-o", "sweep", "--workers", 1, *options).status == 0
-    assert read_rows("sweep/results.csv") == rows
+    assert table("sweep/results.csv") == rows
 
 
 @each_release_with("*/images/study.toml")
 def test_a_half_finished_sweep_of_images_solves_only_the_missing_image(release, kapitza):
-    old = read_rows("sweep/results.csv")
+    old = table("sweep/results.csv")
     status, _, err = kapitza("sweep", "study.toml", "-o", "sweep", "--workers", 1)
     assert status == 0, err
-    rows = read_rows("sweep/results.csv")
+    rows = table("sweep/results.csv")
     assert len(old) == 2
     assert all(any(before.items() <= row.items() for row in rows) for before in old)
     made_by = [(row["cell.image"], row["version"]) for row in rows]
@@ -164,7 +159,7 @@ def test_a_half_finished_sweep_of_estimates_solves_only_the_missing_shape(releas
     status, _, err = kapitza("sweep", "study.toml", "-o", "sweep", "--workers", 1)
     assert status == 0, err
     assert [values["inclusions.conductivity"] for values, _ in journal()] == [0.2, 5]
-    kept, *others = read_rows("sweep/summary.csv")
+    kept, *others = table("sweep/summary.csv")
     for scheme, tensor in old["tensors"].items():
         assert float(kept[scheme]) == np.trace(tensor) / 2
     assert len(others) == 3 and all(float(row["mori_tanaka"]) > 0 for row in others)
@@ -174,7 +169,7 @@ def test_a_shape_that_was_resized_since_the_release_is_noticed(release, kapitza,
     monkeypatch.chdir("own_shape")
     code = Path("egg.py").read_text()
     Path("egg.py").write_text(code.replace("0.15 * x, 0.1 * y", "0.3 * x, 0.2 * y"))
-    before = read_rows("sweep/results.csv")
+    before = table("sweep/results.csv")
     run = kapitza("sweep", "study.toml", "-o", "sweep", "--workers", 1, "--shapes", "egg.py")
-    assert (run.status, read_rows("sweep/results.csv")) == (2, before)
+    assert (run.status, table("sweep/results.csv")) == (2, before)
     assert "size" in run.err

@@ -12,8 +12,8 @@ import shapely
 from scipy.sparse import csr_array
 
 import studies
+from tests.helpers import REFERENCE
 
-REFERENCE = Path(__file__).parents[2] / "reference"
 # Boundary integrals and series, as in expected.csv: the size of the cell, k_xx and k_xy.
 KNOWN = {
     "arrays/square_70_conductors": ((1, 1), 7.4327093287, 0),

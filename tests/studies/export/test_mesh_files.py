@@ -19,8 +19,9 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 import studies
 from microstructures.meshing.gmsh_session import load_gmsh
 from studies.cli import main
+from tests.helpers import REFERENCE
 
-AWKWARD = Path(__file__).parents[2] / "reference" / "awkward"
+AWKWARD = REFERENCE / "awkward"
 WIDE = AWKWARD / "wide_cell.toml"
 AREAS = {"inclusions_1": np.pi * (0.4 * 0.2 + 0.3**2), "inclusions_2": np.pi * 0.25 * 0.1}
 WIDE_CONDUCTIVITY = [[1.1774545028, -0.053712136593], [-0.053712136593, 1.2615591805]]

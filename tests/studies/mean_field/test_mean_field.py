@@ -6,9 +6,10 @@ import pytest
 import fem
 import mt
 from microstructures import Shape
-from studies import estimate, generate, make_case, solve
+from studies import estimate, generate, solve
 from studies.mean_field import mori_tanaka_of_case, mori_tanaka_of_cell
 from studies.mean_field.interpolation import evaluate_sparingly
+from tests.helpers import case_of
 
 LAYERED = [[2.0, 0.4], [0.4, 1.0]]
 CRYSTAL = [[9.0, 2.0], [2.0, 4.0]]
@@ -24,13 +25,12 @@ class Oval(Shape):
         return 5 * self.aspect_ratio * np.cos(2 * np.pi * t), 5 * np.sin(2 * np.pi * t)
 
 
-def case_of(matrix=1.0, size=None, **family):
-    keys = {"matrix": {"conductivity": matrix}, "cell": {"size": size}, "inclusions": [family]}
-    return make_case(keys, [Oval])
+def one_family(matrix=1.0, size=None, **family):
+    return case_of(family, matrix=matrix, size=size, shapes=[Oval])
 
 
 def oval_and_ellipse(matrix, **family):
-    return (case_of(matrix, shape=shape, **family) for shape in ("oval", "ellipse"))
+    return (one_family(matrix, shape=shape, **family) for shape in ("oval", "ellipse"))
 
 
 @pytest.fixture
@@ -53,7 +53,7 @@ def solves(monkeypatch):
 )
 def test_dilute_cells_tend_to_mori_tanaka(matrix, family):
     # The neighbours' share of a particle's effect is of the order of the fraction, 5e-4.
-    case = case_of(matrix, count=1, volume_fraction=5e-4, radius=1.0, orientation=25, **family)
+    case = one_family(matrix, count=1, volume_fraction=5e-4, radius=1.0, orientation=25, **family)
     result = solve(case.with_values({"solver.tolerance": 1e-8}))
     background = matrix * np.eye(2) if np.isscalar(matrix) else np.array(matrix)
     effect = result.conductivity - background
@@ -67,7 +67,7 @@ def test_dilute_cells_tend_to_mori_tanaka(matrix, family):
 def test_exact_tensors_of_imperfect_ellipses_match_boundary_integrals(
     aspect_ratio, conductance, slope
 ):
-    case = case_of(
+    case = one_family(
         conductivity=10,
         volume_fraction=1e-6,
         shape="ellipse",
@@ -107,7 +107,7 @@ def test_random_angles_in_an_anisotropic_matrix_take_few_solves(solves):
 
 
 def test_the_angles_of_a_cell_in_an_anisotropic_matrix_are_interpolated(solves):
-    oval = case_of(
+    oval = one_family(
         LAYERED, shape="oval", conductivity=6, aspect_ratio=1.5, count=60, volume_fraction=0.1
     )
     cell = generate(oval)
@@ -139,7 +139,7 @@ def test_sizes_of_a_coated_imperfect_shape_are_interpolated(solves):
 
 def test_wiener_bound_counts_the_faces_of_a_rectangle():
     # Per unit of area, a 4 × 1 rectangle has 2 / 4 of face across its length, and 2 along it.
-    case = case_of(
+    case = one_family(
         conductivity=5,
         volume_fraction=0.3,
         shape="rectangle",
@@ -159,7 +159,7 @@ def test_a_failed_lone_inclusion_is_not_passed_off_as_the_users_solution(monkeyp
 
     monkeypatch.setattr(fem, "concentration", stuck)
     with pytest.raises(fem.ToleranceError, match="concentration tensors") as failure:
-        estimate(case_of(conductivity=5, volume_fraction=0.3, shape="oval", aspect_ratio=2))
+        estimate(one_family(conductivity=5, volume_fraction=0.3, shape="oval", aspect_ratio=2))
     assert failure.value.solution is None
 
 

@@ -3,15 +3,14 @@
 import csv
 import json
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from studies.analyses.verification import catalogue
 from studies.cli import main
+from tests.helpers import REFERENCE
 
-REFERENCE = Path(__file__).parents[1] / "reference"
 with (REFERENCE / "expected.csv").open(encoding="utf-8") as table:
     EXPECTED = {row["case"]: row for row in csv.DictReader(table)}
 RUNS = [

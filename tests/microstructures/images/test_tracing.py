@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pictures import check_tracing, random_picture
 from scipy.special import ellipe
 
 from microstructures import InputError, TracedImage
@@ -13,6 +12,7 @@ from microstructures.images.pieces import Pieces
 from microstructures.images.samples import Samples
 from microstructures.images.soundness import hard_to_mesh
 from microstructures.images.spline import Spline
+from tests.helpers.pictures import check_tracing, random_picture
 
 
 def centres(height, width):

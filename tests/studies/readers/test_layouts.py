@@ -6,7 +6,6 @@ import logging
 import math
 import shutil
 import tomllib
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,8 +15,9 @@ from microstructures import InputError, OverlapError, TableError
 from studies import CaseError, generate, load_case, make_case
 from studies.readers.tables import TextFile, read_measurements
 from studies.sweep.sharing import geometry
+from tests.helpers import FORMS
 
-LAYOUTS = Path(__file__).parents[1] / "forms/layouts"
+LAYOUTS = FORMS / "layouts"
 _, *EXPECTED = csv.reader((LAYOUTS / "expected.csv").read_text().splitlines())
 # Where the list allows two outcomes, these are ours. The others are read.
 OUTCOMES = {"lammps": "ask", "last_share_zero": "warn"}

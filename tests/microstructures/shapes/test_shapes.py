@@ -2,7 +2,6 @@
 
 import pickle
 from math import gamma, pi, sqrt, tan
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,8 +19,9 @@ from microstructures import (
     Star,
     Superellipse,
 )
+from tests.helpers import REFERENCE
 
-REFERENCE = Path(__file__).parents[1] / "reference" / "shapes"
+SHAPE_TABLES = REFERENCE / "shapes"
 ELL = [[0, 0], [3, 0], [3, 1], [1, 1], [1, 3], [0, 3]]
 
 
@@ -109,7 +109,7 @@ def test_a_spline_through_points_of_a_circle_converges_at_rate_four():
 
 
 def test_the_reference_flower_is_a_star():
-    points = np.loadtxt(REFERENCE / "flower.csv", delimiter=",", skiprows=1)
+    points = np.loadtxt(SHAPE_TABLES / "flower.csv", delimiter=",", skiprows=1)
     assert Outline(points, smooth=True).area == pytest.approx(0.3**2 * pi * 1.045, rel=1e-7)
 
 

@@ -2,12 +2,12 @@
 
 import csv
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-FORMS = Path(__file__).parents[1] / "forms"
+from tests.helpers import FORMS
+
 BY_BOUNDARY_INTEGRALS = [[11.982149, -0.033311], [-0.033311, 11.308184]]
 CONVENTIONS = {"imagej": "ImageJ", "imagej_tabs": "ImageJ", "regionprops": "scikit-image"}
 _, *REFUSALS = csv.reader((FORMS / "refused/expected.csv").read_text().splitlines())

@@ -5,12 +5,12 @@ import os
 import subprocess
 import sys
 import tomllib
-from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
 
-ROOT = Path(__file__).parents[2]
+from tests.helpers import ROOT
+
 # Stand-ins for gmsh.py, each with the advice that the user should get.
 BROKEN = {
     "not installed": ("raise ModuleNotFoundError('No module named gmsh')", "pip install gmsh"),

@@ -6,7 +6,8 @@ from scipy import stats
 
 import mt
 from microstructures import Ellipse, Family, InputError, PackingError, pack
-from studies import estimate, fit, generate, load_case, make_case, save_cell
+from studies import estimate, fit, generate, load_case, save_cell
+from tests.helpers import case_of
 
 NEEDLES = {"conductivity": 20, "volume_fraction": 0.3, "shape": "ellipse", "aspect_ratio": 5}
 PLATELETS = {"conductivity": 20, "volume_fraction": 0.3, "shape": "ellipsoid", "axes": [9, 9, 1]}
@@ -14,11 +15,9 @@ UPRIGHT = {"mean": 90, "spread": 25}
 FLAT = {"tensor": np.diag([0.1, 0.1, 0.8])}
 
 
-def case_of(family, orientation, matrix=1.0, **keys):
-    inclusions = [{**family, "orientation": orientation}]
-    dimension = 3 if "axes" in family else 2
-    tables = {"dimension": dimension, "matrix": {"conductivity": matrix}, "inclusions": inclusions}
-    return make_case(tables | keys)
+def oriented(family, orientation, matrix=1.0, **keys):
+    keys = {"dimension": 3 if "axes" in family else 2} | keys
+    return case_of(family | {"orientation": orientation}, matrix=matrix, **keys)
 
 
 def by_hand(along, across, alignments):
@@ -32,7 +31,7 @@ def test_normal_angles_and_their_tensor_give_the_same_estimate():
     along_x = stats.norm(90, 25).expect(lambda angle: np.cos(np.radians(angle)) ** 2)
     expected = by_hand(1 / 6, 5 / 6, [along_x, 1 - along_x])
     for orientation in (UPRIGHT, {"tensor": np.diag([along_x, 1 - along_x])}):
-        found = estimate(case_of(NEEDLES, orientation))
+        found = estimate(oriented(NEEDLES, orientation))
         np.testing.assert_allclose(found.mori_tanaka, expected, atol=1e-8)
         assert not found.warnings
         assert "hashin_shtrikman_upper" not in found.bounds
@@ -43,19 +42,19 @@ def test_normal_angles_and_their_tensor_give_the_same_estimate():
 def test_the_tensor_of_platelets_describes_their_normals(axes):
     e = np.sqrt(9**2 - 1)
     normal = (1 + e**2) / e**3 * (e - np.arctan(e))  # of an oblate spheroid
-    found = estimate(case_of(PLATELETS | {"axes": axes}, FLAT)).mori_tanaka
+    found = estimate(oriented(PLATELETS | {"axes": axes}, FLAT)).mori_tanaka
     np.testing.assert_allclose(
         found, by_hand(normal, (1 - normal) / 2, [0.1, 0.1, 0.8]), atol=1e-12
     )
 
 
 def test_a_rounded_isotropic_tensor_is_random():
-    rounded, random = (case_of(PLATELETS, o) for o in ({"tensor": 0.33 * np.eye(3)}, "random"))
+    rounded, random = (oriented(PLATELETS, o) for o in ({"tensor": 0.33 * np.eye(3)}, "random"))
     np.testing.assert_allclose(estimate(rounded).mori_tanaka, estimate(random).mori_tanaka)
 
 
 def test_the_implicit_schemes_take_normal_angles():
-    found = estimate(case_of(NEEDLES, UPRIGHT))
+    found = estimate(oriented(NEEDLES, UPRIGHT))
     family = mt.Family(20, 0.3, (5, 1), orientation=mt.NormalAngles(90, 25))
     for scheme in (mt.self_consistent, mt.differential):
         np.testing.assert_allclose(found.schemes[scheme.__name__], scheme(1, family), atol=1e-8)
@@ -63,15 +62,15 @@ def test_the_implicit_schemes_take_normal_angles():
 
 def test_the_alignment_of_plain_circles_has_no_effect():
     circles, layered = NEEDLES | {"aspect_ratio": 1}, [[2, 0], [0, 1]]
-    aligned = estimate(case_of(circles, {"tensor": np.diag([1, 0])}, layered))
-    np.testing.assert_equal(aligned.schemes, estimate(case_of(circles, "random", layered)).schemes)
+    aligned = estimate(oriented(circles, {"tensor": np.diag([1, 0])}, layered))
+    np.testing.assert_equal(aligned.schemes, estimate(oriented(circles, "random", layered)).schemes)
 
 
 def test_a_fit_reads_the_spread_of_each_specimen(write):
     along_x = (1 - np.exp(-2 * 0.5**2)) / 2
     measured = by_hand(1 / 6, 5 / 6, [along_x, 1 - along_x]).trace() / 2
     table = write("a.csv", f"inclusions.orientation.spread (rad),measured\n0.5,{measured}\n")
-    assert fit(case_of(NEEDLES, UPRIGHT), table).predicted == pytest.approx([measured])
+    assert fit(oriented(NEEDLES, UPRIGHT), table).predicted == pytest.approx([measured])
 
 
 @pytest.mark.parametrize("method", ["adsorption", "relaxation", "square"])
@@ -85,7 +84,7 @@ def test_packing_keeps_the_angle_of_each_particle(method):
 def test_the_angles_of_a_cell_are_normal_and_do_not_depend_on_the_packing():
     family = NEEDLES | {"aspect_ratio": 2, "count": 400}
     loose, dense = (
-        generate(case_of(family | {"volume_fraction": c}, UPRIGHT)).families[0].angles
+        generate(oriented(family | {"volume_fraction": c}, UPRIGHT)).families[0].angles
         for c in (0.1, 0.55)
     )
     assert stats.kstest(dense, stats.norm(90, 25).cdf).pvalue > 0.01
@@ -94,16 +93,16 @@ def test_the_angles_of_a_cell_are_normal_and_do_not_depend_on_the_packing():
 
 def test_the_default_method_packs_slender_particles_that_cannot_turn():
     family = NEEDLES | {"aspect_ratio": 9, "count": 50, "volume_fraction": 0.4}
-    cell = generate(case_of(family, {"mean": 0, "spread": 90}))
+    cell = generate(oriented(family, {"mean": 0, "spread": 90}))
     assert (cell.method, cell.volume_fraction) == ("relaxation", pytest.approx(0.4))
 
 
 def test_no_spread_is_one_angle_and_a_saved_cell_keeps_its_angles(tmp_path):
     family = NEEDLES | {"count": 12}
-    none, fixed = (generate(case_of(family, o)) for o in ({"mean": 30, "spread": 0}, 30))
+    none, fixed = (generate(oriented(family, o)) for o in ({"mean": 30, "spread": 0}, 30))
     np.testing.assert_array_equal(none.families[0].centres, fixed.families[0].centres)
 
-    case = case_of(family, UPRIGHT)
+    case = oriented(family, UPRIGHT)
     save_cell(tmp_path / "cell.toml", case, cell := generate(case))
     again = generate(load_case(tmp_path / "cell.toml"))
     np.testing.assert_array_equal(again.families[0].angles, cell.families[0].angles)
@@ -138,9 +137,9 @@ def test_angles_that_do_not_fit_the_particles_are_refused(angles):
 )
 def test_what_leaves_the_angles_open_is_refused(family, orientation, matrix, message):
     with pytest.raises(InputError, match=message):
-        estimate(case_of(family, orientation, matrix))
+        estimate(oriented(family, orientation, matrix))
 
 
 def test_a_tensor_makes_no_cell():
     with pytest.raises(InputError, match="for estimates only"):
-        generate(case_of(NEEDLES | {"count": 5}, {"tensor": np.eye(2) / 2}))
+        generate(oriented(NEEDLES | {"count": 5}, {"tensor": np.eye(2) / 2}))

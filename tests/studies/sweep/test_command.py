@@ -1,6 +1,5 @@
 """kapitza sweep, and the files that it writes."""
 
-import csv
 import math
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from studies.output.report import Section, write_report
 from studies.output.text_table import TextTable
 from studies.plots.sweep import plot_conductivity, plot_error
 from studies.sweep import Results, Summary
+from tests.helpers import table
 
 STUDY = """
 matrix.conductivity = 1
@@ -23,10 +23,6 @@ realizations = 2
 "inclusions.volume_fraction" = [0.4, 0.9]
 "=<b>$x^$.conductivity" = [2, 50]
 """
-
-
-def table(path):
-    return list(csv.DictReader(Path(path).read_text(encoding="utf-8").splitlines()))
 
 
 def test_a_study_with_failures_writes_everything_and_exits_with_1(kapitza, write, in_process):

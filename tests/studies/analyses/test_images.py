@@ -4,20 +4,20 @@ import csv
 import json
 import pickle
 import tomllib
-from pathlib import Path
 
 import meshio
 import numpy as np
 import pytest
 import tifffile
 import tomli_w
-from pictures import check_conductivity, disc, keys_for
 from PIL import Image
 
 import studies
 from microstructures import InputError
+from tests.helpers import ROOT
+from tests.helpers.pictures import check_conductivity, disc, keys_for
 
-TESTS = Path(__file__).parents[1]
+TESTS = ROOT / "tests"
 with (TESTS / "reference/images/expected.csv").open(encoding="utf-8") as table:
     REFERENCE = list(csv.DictReader(table))
 FORMS = sorted((TESTS / "forms/images").glob("*.toml"))

@@ -10,18 +10,15 @@ import pytest
 
 import mt
 from microstructures import InputError
-from studies import estimate, fit, make_case
+from studies import estimate, fit
 from studies.cli import main
+from tests.helpers import case_of
 
 AL_SIC = str(resources.files("studies") / "examples" / "al_sic.toml")
 NEEDLES = {"conductivity": 20, "volume_fraction": 0.4, "shape": "ellipse", "aspect_ratio": 9}
 ALWAYS = {"mori_tanaka", "dilute", "wiener_lower"}
 IMPLICIT = {"self_consistent", "differential"}
 ISOTROPIC = {"mori_tanaka_printed", "hashin_shtrikman_upper"}
-
-
-def case_of(*families, matrix=1.0, **keys):
-    return make_case({"matrix": {"conductivity": matrix}, "inclusions": list(families), **keys})
 
 
 def test_command_gives_the_first_al_sic_specimen(capsys):

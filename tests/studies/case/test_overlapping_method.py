@@ -10,6 +10,7 @@ from scipy.stats import kstest
 import studies
 from microstructures import Circle, Family, InputError, pack, pair_correlation, random_cell
 from studies.case import cell_record
+from tests.helpers import case_of
 
 COAT = {"thickness": 0.3, "conductivity": 2}
 SPREAD = {"median": 1, "span": 1}
@@ -32,15 +33,9 @@ CASES = {
 }
 
 
-def case_of(size, families, boundary="periodic", method="overlapping", **cell):
-    return studies.make_case(
-        {
-            "cell": {"size": size, "boundary": boundary} | cell,
-            "matrix": {"conductivity": 1},
-            "inclusions": [{"conductivity": 5} | family for family in families],
-            "packing": {"method": method, "seed": 2},
-        }
-    )
+def packed_case(size, families, boundary="periodic", method="overlapping", **cell):
+    packing = {"method": method, "seed": 2}
+    return case_of(*families, size=size, cell={"boundary": boundary} | cell, packing=packing)
 
 
 def fractions_of_polygons(cell):
@@ -59,7 +54,7 @@ def fractions_of_polygons(cell):
 @pytest.mark.parametrize("name", CASES)
 def test_each_family_shows_its_fraction_and_is_saved_without_loss(name, boundary, tmp_path):
     size, families = CASES[name]
-    case = case_of(size, families, boundary)
+    case = packed_case(size, families, boundary)
     cell = studies.generate(case)
     records = cell_record(case, cell)["families"]
     for keys, record, particles in zip(families, records, cell.families, strict=True):
@@ -79,7 +74,7 @@ def test_each_family_shows_its_fraction_and_is_saved_without_loss(name, boundary
 
 
 def test_counts_and_fractions_follow_the_boolean_model():
-    below, above = case_of(
+    below, above = packed_case(
         100, [{"radius": 1, "volume_fraction": 0.25}, {"radius": 2, "count": 500}]
     ).families
     free = math.exp(-500 * 4 * math.pi / 100**2)
@@ -101,7 +96,7 @@ def test_places_and_angles_are_independent(boundary):
 @pytest.mark.parametrize("method", ["adsorption", "relaxation", "square"])
 def test_a_window_on_separate_particles_keeps_the_fraction(method):
     keys = {"count": 9, "volume_fraction": 0.3, "shape": "ellipse", "aspect_ratio": 2}
-    window = studies.generate(case_of(10, [keys], "mirror", method))
+    window = studies.generate(packed_case(10, [keys], "mirror", method))
     assert window.volume_fraction == pytest.approx(0.3, abs=1e-12)
     assert window.smallest_gap > 0 and window.visible_areas[0].all()
 
@@ -110,7 +105,7 @@ def test_a_window_on_separate_particles_keeps_the_fraction(method):
 @pytest.mark.parametrize("method", ["adsorption", "relaxation"])
 def test_packed_particles_keep_clear_of_placed_ones_that_overlap(method, boundary):
     families = [{"count": 12, "volume_fraction": 0.3}, PLACED]
-    cell = studies.generate(case_of(10, families, boundary, method, overlaps="allow"))
+    cell = studies.generate(packed_case(10, families, boundary, method, overlaps="allow"))
     assert cell.visible_areas[0].sum() == pytest.approx(30) and cell.region_map.contacts == 1
 
 
@@ -141,4 +136,4 @@ def test_random_cell_takes_a_radius_or_a_size(method):
 )
 def test_what_cannot_be_made_is_refused_with_the_cause(size, families, cell, message):
     with pytest.raises(InputError, match=message):
-        studies.generate(case_of(size, families, **cell))
+        studies.generate(packed_case(size, families, **cell))

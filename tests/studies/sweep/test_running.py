@@ -1,6 +1,5 @@
 """Real processes: however a study is run, stopped or crashed, it gives the same rows."""
 
-import csv
 import json
 import os
 import signal
@@ -12,7 +11,6 @@ import time
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import psutil
 import pytest
@@ -22,6 +20,7 @@ from studies import load_shapes, load_study, run_study, tidy
 from studies.sweep.execution import local, worker
 from studies.sweep.jobs import memory_of_largest_job, setup_of
 from studies.sweep.plan import Plan
+from tests.helpers import ROOT, table
 
 pytestmark = pytest.mark.usefixtures("no_page")
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
@@ -91,12 +90,6 @@ def until(condition):
         time.sleep(0.02)
 
 
-def table(path):
-    if not path.exists():
-        return []
-    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
-
-
 def has_ended(process):
     try:
         return process.status() == psutil.STATUS_ZOMBIE
@@ -120,7 +113,12 @@ def stuck_run(folder, rows):
     """The command, with these rows finished and its worker in the midst of the next cell."""
     environment = os.environ | {"EGG": "hangs", "OPENBLAS_NUM_THREADS": "2"}
     options = {"env": environment, "stderr": subprocess.PIPE, "text": True}
-    with python([*COMMAND, "--workers", "1"], folder, start_new_session=True, **options) as run:
+    # A background job of a shell inherits an ignored SIGINT. A command in a terminal does not.
+    as_in_a_terminal = (
+        "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler); "
+        f"from studies.cli import main; sys.exit(main({[*COMMAND[2:], '--workers', '1']}))"
+    )
+    with python(["-c", as_in_a_terminal], folder, start_new_session=True, **options) as run:
         until((folder / "hanging").exists)
         until(lambda: len(table(folder / "out/results.csv")) == rows)
         yield run, psutil.Process(run.pid).children(recursive=True)
@@ -175,7 +173,7 @@ def idle_cluster(folder, **worker_options):
 
 
 def test_the_manuals_dask_commands_have_the_flags_that_keep_them_private():
-    manual = (Path(__file__).parents[2] / "docs/sweeps.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/sweeps.md").read_text(encoding="utf-8")
     commands = [line for line in manual.splitlines() if line.startswith("dask ")]
     assert [PRIVATE in command for command in commands] == [True, True]
 

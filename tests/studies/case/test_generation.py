@@ -12,16 +12,11 @@ from mt import GradingCurve, LogNormal
 from studies import CaseError, generate, load_case, make_case, save_cell
 from studies.case import check_cell, packing_method, radius_scales
 from studies.case.sizes import draw
+from tests.helpers import case_of
 
 ALL_FOUR = {"count": 10, "volume_fraction": 0.1 * math.pi, "radius": 1.0}  # with a size of 10
 COATING = {"thickness": 0.1, "conductivity": 2}
 TRIANGLE = [[0, 0], [1, 0], [0, 2]]
-
-
-def case_of(*families, size=None, **tables):
-    inclusions = [{"conductivity": 5} | family for family in families]
-    keys = {"cell": {"size": size}, "matrix": {"conductivity": 1}, "inclusions": inclusions}
-    return make_case(keys | tables)
 
 
 @pytest.mark.parametrize("left_out", [None, "size", *ALL_FOUR])

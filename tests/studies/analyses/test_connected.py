@@ -2,14 +2,14 @@
 
 import csv
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import studies
+from tests.helpers import REFERENCE
 
-CONNECTED = Path(__file__).parents[1] / "reference/connected"
+CONNECTED = REFERENCE / "connected"
 with (CONNECTED / "expected.csv").open(encoding="utf-8") as table:
     EXPECTED = {row["case"]: row for row in csv.DictReader(table)}
 

@@ -1,6 +1,5 @@
 """A folder never mixes two geometries, and loses no row to a missing journal or a locked table."""
 
-import csv
 import math
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,16 +11,13 @@ from microstructures import InputError, Outline, Shape
 from studies import run_study
 from studies.sweep.folder import Folder
 from studies.sweep.jobs import CellJob
+from tests.helpers import table
 
 pytestmark = pytest.mark.usefixtures("in_process")
 SWEEP = {"realizations": 2, "inclusions.conductivity": [2, 5]}
 PLACED = {"positions": [[0.5, 0.5, 0]], "count": None, "volume_fraction": None}
 SQUARE = Outline([[0, 0], [0.4, 0], [0.4, 0.4], [0, 0.4]])
 STRIP = Outline([[0, 0], [0.6, 0], [0.6, 0.1], [0, 0.1]])
-
-
-def table(path):
-    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
 
 
 def egg(size=0.2, sign=1, name="Egg"):

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tomli_w
-from pictures import disc, keys_for
 from PIL import Image
 
 import studies
 from microstructures import InputError
+from tests.helpers.pictures import disc, keys_for
 
 
 def layers(rows):
