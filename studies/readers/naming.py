@@ -20,6 +20,10 @@ class Naming:
     y_axis: Literal["up", "down"] | None = None
     by: Literal["volume", "number"] | None = None
 
+    def names(self, *roles: str) -> bool:
+        """Whether the user gives a column for any of these roles."""
+        return any(role in self.columns for role in roles)
+
 
 NO_NAMING = Naming()
 

@@ -42,11 +42,7 @@ class TextFile:
     @classmethod
     def read(cls, path: str | Path, sheet: str | int | None = None) -> "TextFile":
         """Raises InputError if the file is missing, too large, or neither text nor a workbook."""
-        try:
-            with Path(path).open("rb") as stream:
-                data = stream.read(LARGEST_FILE + 1)
-        except (OSError, ValueError) as error:
-            raise unreadable(path, error) from None
+        data = first_bytes(path, LARGEST_FILE + 1)
         if len(data) > LARGEST_FILE:
             raise InputError(
                 f"{path} is above the limit of {LARGEST_FILE / 1e6:g} MB. Keep only what is needed."
@@ -72,10 +68,14 @@ class TextFile:
         return cls(str(path), text.replace("\r", "\n"))
 
 
-def unreadable(path: str | Path, error: Exception) -> InputError:
-    """The error for a file that cannot be opened."""
-    reason = getattr(error, "strerror", None) or error
-    return InputError(f"{path} cannot be read ({reason}). {_path_fix(path)}")
+def first_bytes(path: str | Path, count: int) -> bytes:
+    """Raises InputError if the file cannot be opened."""
+    try:
+        with Path(path).open("rb") as stream:
+            return stream.read(count)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path} cannot be read ({reason}). {_path_fix(path)}") from None
 
 
 def _path_fix(path: str | Path) -> str:

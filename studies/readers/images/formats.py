@@ -15,8 +15,8 @@ import numpy as np
 from microstructures import InputError
 from microstructures.images import MOST_PIXELS
 from studies.readers.images.picture import Picture, packed
-from studies.readers.tables.units import metres_in
-from studies.readers.text import unreadable
+from studies.readers.text import first_bytes
+from studies.readers.units import metres_in
 
 logger = logging.getLogger(__name__)
 
@@ -32,11 +32,7 @@ def read_image(source: Path | np.ndarray, slice: int | None = None) -> Picture:
     """
     if isinstance(source, np.ndarray):
         return _from_array("the image", source, slice)
-    try:
-        with source.open("rb") as stream:
-            start = stream.read(len(_NUMPY_MARK))
-    except (OSError, ValueError) as error:
-        raise unreadable(source, error) from None
+    start = first_bytes(source, len(_NUMPY_MARK))
     try:
         if start == _NUMPY_MARK:
             return _from_array(str(source), np.load(source, mmap_mode="r"), slice)

@@ -1,15 +1,10 @@
 """Measured conductivities, one row to a specimen, beside the keys of the case that varied."""
 
-import logging
-
 from microstructures.arrays import Floats
-from studies.readers.tables import units
-from studies.readers.tables.numbers import parse_number
-from studies.readers.tables.reading import read_table
-from studies.readers.tables.units import Lengths, Quantity
+from studies.readers import units
+from studies.readers.tables.parsing import read_table
 from studies.readers.text import TextFile
-
-logger = logging.getLogger(__name__)
+from studies.readers.units import Lengths, Quantity
 
 _MEASURED = ("measured", "measured_conductivity")
 _LABELS = {"", "sample", "specimen", "label", "name", "id", "no", "note", "notes", "comment"}
@@ -42,14 +37,12 @@ def read_measurements(file: TextFile, unit: str) -> dict[str, Floats]:
     columns = {}
     for index, column in enumerate(table.columns):
         name, quantity = column.name, _quantity(column.name, unit)
-        if name in _LABELS or not (quantity or any(map(parse_number, table.texts(index)))):
+        if name in _LABELS or not (quantity or any(table.parsed(index))):
             continue
         key = "measured" if name in _MEASURED else _as_key(column.title, quantity is not None)
         columns[key] = table.numbers(table.index(name), quantity or units.NUMBER)
     table.refuse(columns["measured"] <= 0, "measured must be above zero. Fix or remove the row.")
-    logger.info(
-        "%s: read %d measurements, with %s.", file.name, len(table.rows), ", ".join(columns)
-    )
+    table.say(f"read {len(table.rows)} measurements, with {', '.join(columns)}.")
     return columns
 
 

@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Callable
-from itertools import islice
 from typing import NamedTuple
 
 from microstructures import TableError
-from studies.readers.tables.columns import Column
-from studies.readers.tables.rows import SEARCHED_ROWS, WIDEST, TableRow, split_rows
+from studies.readers.tables.parsing.columns import Column
+from studies.readers.tables.parsing.rows import WIDEST, TableRow, top_rows
 from studies.readers.text import TextFile
 
 _SEPARATORS = "\t;|, "
@@ -32,7 +31,7 @@ class _Score(NamedTuple):
 
 def find_start(file: TextFile, weight_of: Callable[[str], int]) -> Start:
     """The header that has the most known names above numbers, with any separator."""
-    tops = {mark: list(islice(split_rows(file.text, mark), SEARCHED_ROWS)) for mark in _SEPARATORS}
+    tops = {mark: top_rows(file.text, mark) for mark in _SEPARATORS}
     tops[" "] = _below_other_separators(tops)
     best, found = _Score(), None
     well_split: set[int] = set()  # lines in which spaces lie within the headings
@@ -73,7 +72,7 @@ def _below_other_separators(tops: dict[str, list[TableRow]]) -> list[TableRow]:
     with_commas = {row.line for row in tops[" "] if _has_commas_between_cells(row)}
     last_line = 0
     for mark in "\t;|,":
-        data = [row for row in tops[mark] if row.numbers and not row.is_comment]
+        data = [row for row in tops[mark] if row.may_be_data]
         # Other commas may be decimal marks.
         data = [row for row in data if mark != "," or row.line in with_commas]
         if any(_is_label_with_spaces(cell) for row in data for cell in row.cells[:WIDEST]):
@@ -112,8 +111,8 @@ def _start_of_numbers(tops: dict[str, list[TableRow]]) -> Start | None:
             return header
         # A row with some numbers, just above, is a damaged row of the table and not a title.
         previous = _row_above(numbers, rows)
-        is_data = previous and previous.numbers and not previous.is_comment
-        return Start(separator, previous if previous and is_data else numbers, is_header=False)
+        first = previous if previous and previous.may_be_data else numbers
+        return Start(separator, first, is_header=False)
     return None
 
 
@@ -121,7 +120,7 @@ def _start_below_words(tops: dict[str, list[TableRow]]) -> Start | None:
     """The start of a table that has a single column, or several columns of labels."""
     for separator in "\t;|,":
         rows = tops[separator]
-        first = next((row for row in rows if row.numbers and not row.is_comment), None)
+        first = next((row for row in rows if row.may_be_data), None)
         if first is None:
             continue
         above = _row_above(first, rows)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass, field
 
-from studies.readers.tables.units import known_unit
+from studies.readers.units import known_unit
 
 # Brackets that hold just a number belong to the name, as in Dv(50).
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{](?![0-9.,\s]{2,}[)\]}])(.*)[)\]}]")
@@ -34,6 +34,11 @@ class Column:
         """The title in lower case, with its words joined by underscores."""
         plain = unicodedata.normalize("NFKC", self.title).casefold()
         return "_".join(re.findall(r"[^\W_]+", plain))
+
+    @property
+    def standard_unit(self) -> str:
+        """The unit in our spelling, if we know it."""
+        return known_unit(self.unit) or self.unit
 
     def says(self, words: set[str]) -> bool:
         """Whether any of these words is in the name."""

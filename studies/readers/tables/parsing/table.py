@@ -1,7 +1,8 @@
 """A table of text, which gives its columns as numbers in the unit that is asked for."""
 
 import json
-from collections.abc import Mapping, Sequence
+import logging
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
@@ -11,10 +12,12 @@ import numpy as np
 from microstructures import TableError
 from microstructures.arrays import Flags, Floats
 from studies.readers.naming import TO_FILL_IN, Naming, UnclearTableError
-from studies.readers.tables.columns import Column
-from studies.readers.tables.numbers import Number, parse_number
-from studies.readers.tables.rows import TableRow
-from studies.readers.tables.units import Lengths, Quantity, known_unit
+from studies.readers.numbers import Number, parse_number
+from studies.readers.tables.parsing.columns import Column
+from studies.readers.tables.parsing.rows import TableRow, counts_up
+from studies.readers.units import Lengths, Quantity
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,10 @@ class Table:
     def texts(self, index: int) -> list[str]:
         return [row.cells[index] for row in self.rows]
 
+    def parsed(self, index: int) -> Iterator[Number]:
+        """Those cells of a column that are numbers, as they are written."""
+        return filter(None, map(parse_number, self.texts(index)))
+
     def numbers(self, place: int, quantity: Quantity, blanks: bool = False) -> Floats:
         """A column, converted from the unit in its heading or cells. Allowed blanks are NaN."""
         column = self.columns[place]
@@ -105,14 +112,13 @@ class Table:
         bare = [self.columns[index] for index in quantities if not self.stated_unit(index)]
         for index, quantity in quantities.items():
             if bare and quantity.factor(self.columns[index].unit) != quantity.bare:
-                raise TableError(
-                    f"{self.file}: {self.columns[index]} has a unit, but {bare[0]} has none. Give "
-                    "each its unit."
+                raise self.error(
+                    f"{self.columns[index]} has a unit, but {bare[0]} has none. Give each its unit."
                 )
 
     def stated_unit(self, index: int) -> str:
         """The unit in a column's heading or in its first number, if any."""
-        first = next(filter(None, map(parse_number, self.texts(index))), None)
+        first = next(self.parsed(index), None)
         return self.columns[index].unit or (first.unit if first else "")
 
     def unit_of(self, index: int, lengths: Lengths) -> str:
@@ -133,17 +139,16 @@ class Table:
         if not self.has("family"):
             return self
         # The apostrophe is what keeps a name from being a formula in a spreadsheet.
-        owners = [text.lstrip("'").casefold() for text in self.texts(self.index("family"))]
+        owners = np.array([t.lstrip("'").casefold() for t in self.texts(self.index("family"))])
         wanted = family.strip().lstrip("'").casefold()
-        rows = tuple(row for row, owner in zip(self.rows, owners, strict=True) if owner == wanted)
-        self.refuse(np.array(owners) == "", "family is empty. Name it, or remove the column.")
-        if not rows:
+        self.refuse(owners == "", "family is empty. Name it, or remove the column.")
+        if wanted not in owners:
             listed = ", ".join(list(dict.fromkeys(owners))[:10])
-            raise TableError(
-                f'{self.file}: the column "family" has {listed}, but not {family}. Give the family '
-                "one of these names, or remove the column."
+            raise self.error(
+                f'the column "family" has {listed}, but not {family}. Give the family one of these '
+                "names, or remove the column."
             )
-        return replace(self, rows=rows)
+        return self.where(owners == wanted)
 
     def refuse(self, wrong: Flags, message: str) -> None:
         """Raise TableError at the first row that is wrong, if any is."""
@@ -151,7 +156,17 @@ class Table:
             raise self.fault(int(wrong.argmax()), message)
 
     def fault(self, index: int, message: str) -> TableError:
-        return TableError(f"{self.file}, line {self.rows[index].line}: {message}")
+        return self.rows[index].fault(self.file, message)
+
+    def error(self, message: str) -> TableError:
+        """For a fault that is not in one row."""
+        return TableError(f"{self.file}: {message}")
+
+    def warn(self, message: str) -> None:
+        logger.warning("%s: %s", self.file, message)
+
+    def say(self, how_it_was_read: str) -> None:
+        logger.info("%s: %s", self.file, how_it_was_read)
 
     def unclear(self, cause: str, proposal: Mapping[str, int | str | None]) -> UnclearTableError:
         """A refusal that asks for names. In the proposal, a number is a column and None a gap."""
@@ -176,9 +191,7 @@ class Table:
         wanted = Column.of(reference)
         exact, similar = [], []
         for index, column in enumerate(self.columns):
-            same_unit = (known_unit(column.unit) or column.unit) == (
-                known_unit(wanted.unit) or wanted.unit
-            )
+            same_unit = column.standard_unit == wanted.standard_unit
             if column.heading == wanted.heading:
                 exact.append(index)
             elif wanted.name and column.name == wanted.name and (same_unit or not wanted.unit):
@@ -188,9 +201,7 @@ class Table:
     def _factor(self, column: Column, unit: str, quantity: Quantity) -> float:
         factor = quantity.factor(unit)
         if factor is None:
-            raise TableError(
-                f'{self.file}: {column.title} has the unit "{unit}". It must be {quantity.name}.'
-            )
+            raise self.error(f'{column.title} has the unit "{unit}". It must be {quantity.name}.')
         return factor
 
     def _has_no_thousands(self, column: Column, numbers: list[Number]) -> bool:
@@ -201,10 +212,10 @@ class Table:
     @cached_property
     def _decimal_marks(self) -> set[str]:
         """The mark, if any, that can be trusted to mark decimals in a number such as 1,234."""
-        by_column: list[list[Number]] = []
-        for cells in zip(*(row.cells for row in self.rows), strict=True):
-            is_index = all(cell == str(n) for n, cell in enumerate(cells, int(cells[0] == "1")))
-            by_column.append([] if is_index else list(filter(None, map(parse_number, cells))))
+        by_column = [
+            [] if counts_up(self.texts(index)) else list(self.parsed(index))
+            for index in range(len(self.columns))
+        ]
         numbers = [number for column in by_column for number in column]
         certain = {number.mark for number in numbers if number.mark and not number.ambiguous}
         if certain:

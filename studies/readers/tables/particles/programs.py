@@ -1,25 +1,25 @@
 """The columns that programs write for particles, and what each program means by them.
 
-To add a program, add a Layout to LAYOUTS, a row to docs/tables.md and a file to tests/forms.
+To add one, write a row of PROGRAMS, a row in docs/tables.md and a sample in tests/forms/layouts.
 """
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from studies.readers.tables.table import Table
-from studies.readers.tables.units import DEGREES, RADIANS, Quantity
+from studies.readers.tables.parsing import Table
+from studies.readers.units import DEGREES, RADIANS, Quantity
 
 
 @dataclass(frozen=True)
-class Layout:
-    """`names` gives each role the `Column.name`s that it may have, separated by spaces.
+class Program:
+    """`headings` gives each role the `Column.name`s that it may have, separated by spaces.
 
     The angle as seen, anticlockwise from x, is angle_offset + angle_sign × the column.
     """
 
-    program: str
-    names: Mapping[str, str]
+    name: str
+    headings: Mapping[str, str]
     y_down: bool = True
     angle_unit: Quantity = DEGREES
     angle_sign: float = 1.0
@@ -34,7 +34,7 @@ class Layout:
         # ImageJ's %Area is not an area.
         names = [column.name if column.unit != "%" else "" for column in table.columns]
         found = {}
-        for role, choices in self.names.items():
+        for role, choices in self.headings.items():
             if name := next((name for name in choices.split() if name in names), None):
                 found[role] = [index for index, other in enumerate(names) if other == name]
         return found if table.has(*self.required) else {}
@@ -44,20 +44,20 @@ def _names(**names: str) -> dict[str, str]:
     return names
 
 
-KAPITZA = Layout(
+KAPITZA = Program(
     "",
     _names(x="x", y="y", a="a", b="b", angle="angle", scale="scale")
     | _names(radius="radius r", diameter="diameter", area="area"),
     y_down=False,
 )
 # Analyze > Set Measurements, and the macro DrawEllipse for the sense of Angle.
-IMAGEJ = Layout(
+IMAGEJ = Program(
     "ImageJ",
     _names(x="x xm", y="y ym", major="major", minor="minor", angle="angle", area="area"),
     advice="In ImageJ, tick Centroid and Fit ellipse under Analyze > Set Measurements.",
 )
 # MeasureObjectSizeShape. Its angle is left out here, as it differs between versions.
-_CELLPROFILER = Layout(
+_CELLPROFILER = Program(
     "CellProfiler",
     _names(
         x="areashape_center_x location_center_x",
@@ -70,11 +70,11 @@ _CELLPROFILER = Layout(
     advice="CellProfiler 4 measures Orientation from the vertical, unlike earlier versions. For "
     "it to be read so, also export AreaShape_BoundingBoxArea.",
 )
-LAYOUTS = (
+PROGRAMS = (
     KAPITZA,
     IMAGEJ,
     # skimage.measure.regionprops_table: the row comes first, and the angle is from the row axis.
-    Layout(
+    Program(
         "scikit-image",
         _names(
             x="centroid_1",
@@ -89,7 +89,7 @@ LAYOUTS = (
         corner_in_window=-0.5,  # the first pixel's centre is (0, 0)
     ),
     # regionprops("table", ...) through writetable. The first pixel's centre is (1, 1).
-    Layout(
+    Program(
         "MATLAB",
         _names(
             x="centroid_1",
@@ -104,14 +104,14 @@ LAYOUTS = (
     # Version 4 has scikit-image's orientation in degrees, and bounding boxes from the same call.
     replace(
         _CELLPROFILER,
-        names={**_CELLPROFILER.names, "angle": "areashape_orientation"},
+        headings={**_CELLPROFILER.headings, "angle": "areashape_orientation"},
         angle_offset=90.0,
         required=("areashape_boundingboxarea",),
         advice="",
     ),
     _CELLPROFILER,
     # Analyze Regions, class EquivalentEllipse: the angle turns from x to y, which points down.
-    Layout(
+    Program(
         "MorphoLibJ",
         _names(
             x="ellipse_center_x centroid_x",
@@ -125,7 +125,7 @@ LAYOUTS = (
     ),
 )
 KNOWN_NAMES = {
-    name for layout in LAYOUTS for choices in layout.names.values() for name in choices.split()
+    name for program in PROGRAMS for names in program.headings.values() for name in names.split()
 }
 
 # Columns that say nothing of a particle's place or form.

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from studies.readers.tables.units import known_unit
+from studies.readers.units import known_unit
 
 _SPACER = "[ '’]"
 _NUMBER = re.compile(

@@ -1,19 +1,15 @@
 """Which columns of a grading curve hold its sizes and shares: as named, or by their words."""
 
-import logging
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from studies.readers.naming import Naming, UnclearTableError
-from studies.readers.tables.columns import Column
-from studies.readers.tables.numbers import parse_number
-from studies.readers.tables.percentiles import percent_in
-from studies.readers.tables.table import Table
-from studies.readers.tables.units import known_unit
-
-logger = logging.getLogger(__name__)
+from studies.readers.numbers import parse_number
+from studies.readers.tables.grading.percentiles import percent_in
+from studies.readers.tables.parsing import Column, Table, counts_up
+from studies.readers.units import known_unit
 
 # Words in the heading of sizes.
 _RADIUS = {"radius", "radii", "r"}
@@ -24,8 +20,8 @@ _SIEVE = {"sieve", "sieves", "screen", "mesh", "aperture", "opening"}
 _SIZE = _RADIUS | _LOWER | _UPPER | _SIEVE | {"diameter", "diameters", "d", "size", "sizes"}
 _DESIGNATION = {"no", "nr", "number", "mesh", "astm", "tyler", "us"}  # of a sieve with no unit
 # Words in the heading of shares: of what they are shares, and over which sizes.
-_MASS = {"mass", "weight", "wt"}
-_VOLUME = _MASS | {"volume", "vol", "q3", "p3"}
+MASS = {"mass", "weight", "wt"}
+_VOLUME = MASS | {"volume", "vol", "q3", "p3"}
 _NUMBER = {"number", "numbers", "num", "count", "counts", "n", "particles", "q0", "p0"}
 _OTHER_BASIS = {"surface", "intensity", "length", "q1", "q2"}
 _FINER = {"passing", "undersize", "under", "finer", "below", "percentile"}
@@ -48,9 +44,10 @@ _NAMED_KINDS: tuple[Kind, ...] = ("passing", "retained", "centred")
 
 
 @dataclass(frozen=True)
-class GradingColumns:
+class GradingTable:
     """`sizes` is the index of one column, or those of the classes' two edges."""
 
+    table: Table
     sizes: tuple[int, ...]
     shares: int
     are_radii: bool
@@ -59,7 +56,7 @@ class GradingColumns:
     is_named: bool  # whether the user says what the shares are
 
     @classmethod
-    def of(cls, table: Table, naming: Naming) -> "GradingColumns":
+    def of(cls, table: Table, naming: Naming) -> "GradingTable":
         named = table.find(naming)
         named_kind = next((kind for kind in _NAMED_KINDS if kind in named), None)
         named_sizes = [named[role] for role in ("diameter", "radius") if role in named]
@@ -72,7 +69,10 @@ class GradingColumns:
         size, share = table.columns[sizes[0]], table.columns[shares[0]]
         if len(sizes) == 1 and named_kind in (None, "retained") and _has_both_edges(table, *sizes):
             sizes = [sizes[0], sizes[0] + 1]
-        columns = cls(
+        if not naming.by:
+            _warn_of_basis(table, share, is_named=named_kind is not None)
+        return cls(
+            table,
             sizes=tuple(sizes),
             shares=shares[0],
             are_radii="radius" in named if named_sizes else size.says(_RADIUS),
@@ -81,27 +81,27 @@ class GradingColumns:
             or (not naming.by and not named_kind and _counts(share)),
             is_named=named_kind is not None,
         )
-        if not naming.by:
-            _warn_of_basis(table, share, columns.is_named)
-        return columns
 
-    def unclear(self, table: Table, cause: str, size: int | None) -> UnclearTableError:
+    @property
+    def size_role(self) -> str:
+        return "radius" if self.are_radii else "diameter"
+
+    @property
+    def share_column(self) -> Column:
+        return self.table.columns[self.shares]
+
+    def unclear(self, cause: str, size: int | None) -> UnclearTableError:
         """The refusal that proposes these shares as retained on the sieves in the column `size`."""
-        size_role = "radius" if self.are_radii else "diameter"
         by = {"by": "number"} if self.by_number else {}
-        return table.unclear(
-            f"{cause} {_NAME_THEM}", {size_role: size, "retained": self.shares, **by}
-        )
+        proposal = {self.size_role: size, "retained": self.shares, **by}
+        return self.table.unclear(f"{cause} {_NAME_THEM}", proposal)
 
-    def refuse_mesh_numbers(self, table: Table) -> None:
+    def refuse_mesh_numbers(self) -> None:
         """A mesh number falls as the size rises, so only a cumulative curve would give it away."""
-        size = table.columns[self.sizes[0]]
+        size = self.table.columns[self.sizes[0]]
         is_sieve = size.says(_SIEVE - {"aperture", "opening"})
-        if self.kind == "retained" and is_sieve and not table.stated_unit(self.sizes[0]):
-            raise self.unclear(table, f"{size} has no unit, so it may be a mesh number.", None)
-
-    def are_weighed(self, table: Table) -> bool:
-        return table.columns[self.shares].says(_MASS)
+        if self.kind == "retained" and is_sieve and not self.table.stated_unit(self.sizes[0]):
+            raise self.unclear(f"{size} has no unit, so it may be a mesh number.", None)
 
 
 def heading_weight(name: str) -> int:
@@ -120,7 +120,7 @@ def is_pan(cells: tuple[str, ...], size: str) -> bool:
 
 
 def _is_share(column: Column) -> bool:
-    return column.says(_SHARE) or known_unit(column.unit) == "%"
+    return column.says(_SHARE) or column.standard_unit == "%"
 
 
 def _counts(share: Column) -> bool:
@@ -148,11 +148,10 @@ def _size_columns(table: Table, free: list[int]) -> list[int]:
 
 def _share_columns(table: Table, free: list[int], naming: Naming) -> list[int]:
     """The columns of shares that leave least doubt. It is clear if there is just one."""
-    row_numbers = [str(number) for number in range(1, len(table.rows) + 1)]
     ranks = {}
     for index in free:
         column = table.columns[index]
-        is_label = _counts(column) and (column.says(_SIEVE) or table.texts(index) == row_numbers)
+        is_label = _counts(column) and (column.says(_SIEVE) or counts_up(table.texts(index), [1]))
         if _is_share(column) and not column.says(_OTHER_BASIS) and not is_label:
             is_coarser = column.says(_COARSER | _RETAINED)
             ranks[index] = (
@@ -204,10 +203,9 @@ def _warn_of_basis(table: Table, share: Column, is_named: bool) -> None:
     is_unstated = not share.says(_STATED_SHARE) and known_unit(share.unit) in ("%", "-", None)
     is_unstated &= not any(word in share.unit.casefold() for word in ("vol", "wt", "v/v", "w/w"))
     if _counts(share) if is_named else is_unstated:
-        logger.warning(
-            '%s: %s is read as shares of the volume. Give by = "number" beside file = ... if it '
-            'counts particles, or by = "volume" if not.',
-            *(table.file, share),
+        table.warn(
+            f'{share} is read as shares of the volume. Give by = "number" beside file = ... if it '
+            'counts particles, or by = "volume" if not.'
         )
 
 
@@ -220,10 +218,10 @@ def _unclear(
     if len(table.columns) == 2 and not table.columns[0].says(_SIEVE) and share != 0 and size != 1:
         size, share = 0, 1
     proposal: dict[str, int | str | None] = {}
-    if naming.columns.keys().isdisjoint(("diameter", "radius")):
+    if not naming.names("diameter", "radius"):
         is_radius = size is not None and table.columns[size].says(_RADIUS)
         proposal["radius" if is_radius else "diameter"] = size
-    if naming.columns.keys().isdisjoint(_NAMED_KINDS):
+    if not naming.names(*_NAMED_KINDS):
         if share is None or _looks_cumulative(table, share):
             proposal["passing"] = share
         else:  # whether classes are retained or centred is for the user to say
@@ -235,6 +233,6 @@ def _unclear(
 
 
 def _looks_cumulative(table: Table, index: int) -> bool:
-    values = [number.value for number in map(parse_number, table.texts(index)) if number]
+    values = [number.value for number in table.parsed(index)]
     is_whole = bool(values) and np.isclose(max(values), [1, 100], rtol=0.02).any()
     return bool(is_whole) and values in (sorted(values), sorted(values, reverse=True))

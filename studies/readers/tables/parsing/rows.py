@@ -2,14 +2,17 @@
 
 import csv
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 
-from studies.readers.tables.numbers import parse_number
-from studies.readers.tables.units import known_unit
+from microstructures import TableError
+from studies.readers.numbers import parse_number
+from studies.readers.units import known_unit
 
 WIDEST = 500  # columns
-SEARCHED_ROWS = 200  # for a header
+_SEARCHED_ROWS = 200
 
 # Between spaces, a cell is a quotation or a word, with any unit that follows it.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: ?[(\[][^()\[\]]{0,40}[)\]]| %)?)')
@@ -18,7 +21,8 @@ _COMMENT = re.compile(r"```|#(?![A-Z/0#]+[!?]?$)")
 _BEFORE_LAMMPS_HEADINGS = "ITEM: ATOMS "
 
 
-class TableRow(NamedTuple):
+@dataclass(frozen=True)
+class TableRow:
     line: int
     cells: tuple[str, ...]
 
@@ -31,7 +35,7 @@ class TableRow(NamedTuple):
     def filled(self) -> list[str]:
         return [cell for cell in self.headings if cell]
 
-    @property
+    @cached_property
     def number_columns(self) -> list[int]:
         return [n for n, cell in enumerate(self.cells[:WIDEST]) if parse_number(cell) is not None]
 
@@ -47,6 +51,23 @@ class TableRow(NamedTuple):
     @property
     def is_comment(self) -> bool:
         return _COMMENT.match(self.cells[0]) is not None
+
+    @property
+    def may_be_data(self) -> bool:
+        return self.numbers > 0 and not self.is_comment
+
+    def fault(self, file: str, message: str) -> TableError:
+        return TableError(f"{file}, line {self.line}: {message}")
+
+
+def counts_up(cells: Sequence[str], starts: Sequence[int] = (0, 1)) -> bool:
+    """Whether the cells of a column only number its rows."""
+    return any(all(cell == str(n) for n, cell in enumerate(cells, start)) for start in starts)
+
+
+def top_rows(text: str, separator: str) -> list[TableRow]:
+    """The rows in which a header is searched for."""
+    return list(islice(split_rows(text, separator), _SEARCHED_ROWS))
 
 
 def split_rows(text: str, separator: str) -> Iterator[TableRow]:

@@ -1,13 +1,10 @@
 """The Mastersizer's export of records, with a row for each sample and a column for each size."""
 
 import re
-from itertools import islice, zip_longest
+from itertools import zip_longest
 
-from microstructures import TableError
 from studies.readers.naming import Naming
-from studies.readers.tables.columns import Column
-from studies.readers.tables.rows import SEARCHED_ROWS, TableRow, split_rows
-from studies.readers.tables.table import Table
+from studies.readers.tables.parsing import Column, Table, TableRow, top_rows
 from studies.readers.text import TextFile
 
 _BLOCK = re.compile(r"result (between|below) user sizes\s*\(sizes in (.{1,20})\)", re.IGNORECASE)
@@ -22,7 +19,7 @@ def turned_upright(file: TextFile, naming: Naming) -> Table | None:
     if not _BLOCK.search(file.text):
         return None
     for separator in "\t;,":
-        rows = list(islice(split_rows(file.text, separator), SEARCHED_ROWS))
+        rows = top_rows(file.text, separator)
         for index, header in enumerate(rows[:-2]):
             blocks = [
                 (i, m) for i, cell in enumerate(header.cells) if (m := _BLOCK.fullmatch(cell))
@@ -47,16 +44,14 @@ def refuse_unless_by_volume(
     for heading, basis in zip(headings, sample.cells, strict=False):
         is_transformed = basis.casefold() not in ("volume", "", naming.by)
         if Column.of(heading).name == "result_transform_type" and is_transformed:
-            raise TableError(
-                f"{file}, line {sample.line}: the result is transformed to {basis}. Export it "
-                "again with the transform type Volume."
-            )
+            fix = "Export it again with the transform type Volume."
+            raise sample.fault(file, f"the result is transformed to {basis}. {fix}")
 
 
 def _only_sample(file: TextFile, rows: list[TableRow]) -> TableRow:
     samples = [row for row in rows if row.numbers] or rows
     if len(samples) > 1:
-        raise TableError(f"{file.name}, line {samples[1].line}: this is a second sample. Keep one.")
+        raise samples[1].fault(file.name, "this is a second sample. Keep one.")
     return samples[0]
 
 

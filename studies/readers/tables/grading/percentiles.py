@@ -1,22 +1,15 @@
 """D10, D50 and D90, side by side or one below the other."""
 
-import logging
 import math
 import re
 from dataclasses import dataclass
-from itertools import islice
 from statistics import NormalDist
 
-from microstructures import TableError
 from microstructures.arrays import Floats
-from studies.readers.tables.columns import Column
-from studies.readers.tables.numbers import parse_number
-from studies.readers.tables.rows import SEARCHED_ROWS, TableRow, split_rows
-from studies.readers.tables.table import Table
-from studies.readers.tables.units import Lengths, known_unit
+from studies.readers.numbers import parse_number
+from studies.readers.tables.parsing import Column, Table, TableRow, top_rows
 from studies.readers.text import TextFile
-
-logger = logging.getLogger(__name__)
+from studies.readers.units import Lengths, known_unit
 
 _NAME = re.compile(r"(?:d|dv|dx|x)_?(?:v_)?(?:([159])0|0_([159]))")
 _LARGEST_EXPONENT = 100  # only a span that is refused in any case comes near it
@@ -58,7 +51,7 @@ def side_by_side(table: Table, lengths: Lengths, are_radii: bool = False) -> Per
 def one_below_the_other(file: TextFile, lengths: Lengths) -> Percentiles | None:
     """The percentiles of a file that has a line for each, and no curve that would say more."""
     for separator in "\t;|:=, ":
-        rows = list(islice(split_rows(file.text, separator), SEARCHED_ROWS))
+        rows = top_rows(file.text, separator)
         named = [row for row in rows if row.numbers and percent_in(Column.of(row.cells[0]).name)]
         if len(named) >= 3 and all(row in named or row.numbers < 2 for row in rows):
             break
@@ -82,13 +75,13 @@ def percentiles(table: Table, sizes: Floats, are_radii: bool, unit: str) -> Perc
     if not 0 < sizes[0] <= sizes[1] <= sizes[2]:
         raise table.fault(0, "the sizes are out of order. Give 0 < D10 ≤ D50 ≤ D90.")
     kind = "radius" if are_radii else "diameter"
-    logger.info("%s: read as percentiles of the %s, in %s.", table.file, kind, unit)
+    table.say(f"read as percentiles of the {kind}, in {unit}.")
     return Percentiles(*(sizes / (1 if are_radii else 2)).tolist())
 
 
 def _headings(above: list[TableRow], first: TableRow) -> list[Column]:
     """What stands above the sizes. Brackets in a title need not hold a unit."""
-    place = next(index for index, cell in enumerate(first.cells) if parse_number(cell))
+    place = first.number_columns[0]
     headings = []
     for row in (row for row in above if not row.numbers):
         cell = row.cells[place] if len(row.cells) == len(first.cells) else row.cells[-1]
@@ -101,9 +94,7 @@ def _headings(above: list[TableRow], first: TableRow) -> list[Column]:
 def _size(file: TextFile, row: TableRow) -> str:
     """The row's number, followed by any unit that stands in a cell of its own."""
     if row.numbers > 1:
-        raise TableError(
-            f"{file.name}, line {row.line}: {row.cells[0]} has {row.numbers} values. Keep one "
-            "specimen. With decimal commas, separate cells by semicolons."
-        )
+        fix = "Keep one specimen. With decimal commas, separate cells by semicolons."
+        raise row.fault(file.name, f"{row.cells[0]} has {row.numbers} values. {fix}")
     cells = [cell for cell in row.cells[1:] if cell not in ("", ":", "=")]
     return " ".join(sorted(cells, key=lambda cell: not parse_number(cell)))

@@ -1,36 +1,31 @@
 """A grading curve's shares as fractions of the whole, from percentages, masses or counts."""
 
-import logging
-
 import numpy as np
 
-from microstructures import TableError
 from microstructures.arrays import Flags, Floats
-from studies.readers.tables.grading_columns import GradingColumns, Kind
-from studies.readers.tables.table import Table
-from studies.readers.tables.units import FRACTION
-
-logger = logging.getLogger(__name__)
+from studies.readers.tables.grading.grading_table import GradingTable, Kind
+from studies.readers.tables.parsing import Table
+from studies.readers.units import FRACTION
 
 ROUNDING = 0.02  # of the whole
 _MASSES = {"g", "mg", "kg", "gram", "grams"}
 
 
-def read_shares(table: Table, columns: GradingColumns, in_pan: Flags) -> tuple[Floats, Kind]:
+def read_shares(grading: GradingTable, in_pan: Flags) -> tuple[Floats, Kind]:
     """A fraction for each row, and their kind. One class at an end may be blank, and is NaN.
 
     Shares that are cumulative come as "passing", whatever their heading says.
     """
-    column, kind = table.columns[columns.shares], columns.kind
+    table, column, kind = grading.table, grading.share_column, grading.kind
     is_mass = column.unit.casefold() in _MASSES
-    if is_mass or (columns.is_named and FRACTION.factor(column.unit) is None):
-        table = table.with_unit(columns.shares, "")
-    shares = _checked_numbers(table, columns.shares, in_pan)
-    has_unit = bool(table.stated_unit(columns.shares))
+    if is_mass or (grading.is_named and FRACTION.factor(column.unit) is None):
+        table = table.with_unit(grading.shares, "")
+    shares = _checked_numbers(table, grading.shares, in_pan)
+    has_unit = bool(table.stated_unit(grading.shares))
     wholes = (1,) if has_unit else (1, 100)
     total, largest = float(np.nansum(shares)), float(np.nanmax(shares))
     # Masses and counts need not add up to any whole that is known beforehand.
-    are_counts = columns.by_number and not has_unit and not np.nansum(shares % 1)
+    are_counts = grading.by_number and not has_unit and not np.nansum(shares % 1)
     are_amounts = (is_mass or are_counts) and largest > 0
 
     if kind == "coarser":
@@ -41,12 +36,11 @@ def read_shares(table: Table, columns: GradingColumns, in_pan: Flags) -> tuple[F
             return shares / whole, kind
     elif whole := total if are_amounts else _whole(total, wholes):
         return shares / whole, kind
-    elif columns.is_named:
+    elif grading.is_named:
         if total > 0 and not has_unit:
-            logger.warning(
-                "%s: %s sums to %.6g, which is taken as the whole. If these are percentages, a "
-                "part of the curve is missing.",
-                *(table.file, column, total),
+            table.warn(
+                f"{column} sums to {total:.6g}, which is taken as the whole. If these are "
+                "percentages, a part of the curve is missing."
             )
             return shares / total, kind
     else:  # shares that do not sum to the whole may rise to it
@@ -54,18 +48,15 @@ def read_shares(table: Table, columns: GradingColumns, in_pan: Flags) -> tuple[F
         if ends_at_largest and not column.says({"retained"}) and (whole := _whole(largest, wholes)):
             return shares / whole, "passing"
 
-    shown = 100 if has_unit and FRACTION.factor(table.stated_unit(columns.shares)) != 1 else 1
+    shown = 100 if has_unit and FRACTION.factor(table.stated_unit(grading.shares)) != 1 else 1
     cause = (
         f"{column} sums to {total * shown:.4g} and reaches {largest * shown:.4g}. Classes must sum "
         "to 100 %, and a cumulative curve must end there: add what is missing."
     )
-    if has_unit or columns.is_named:
-        raise TableError(f"{table.file}: {cause}")
-    raise columns.unclear(
-        table,
-        f"{cause} If the values are masses or counts, name the column as shown below.",
-        columns.sizes[0],
-    )
+    if has_unit or grading.is_named:
+        raise table.error(cause)
+    fix = "If the values are masses or counts, name the column as shown below."
+    raise grading.unclear(f"{cause} {fix}", grading.sizes[0])
 
 
 def _whole(value: float, wholes: tuple[int, ...]) -> float | None:

@@ -8,10 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from microstructures import TableError
 from microstructures.arrays import Floats
-from studies.readers.tables.numbers import parse_number
-from studies.readers.tables.rows import TableRow
+from studies.readers.numbers import parse_number
+from studies.readers.tables.parsing.rows import TableRow
 
 logger = logging.getLogger(__name__)
 
@@ -69,9 +68,8 @@ def without_footer(file: str, rows: list[TableRow]) -> list[TableRow]:
     )
     end = next(summaries, len(rows))
     if any(not _label(row) and not _is_note(row) for row in rows[end:]):
-        raise TableError(
-            f"{file}, line {rows[end].line}: this looks like a summary. Remove it, or give the "
-            "row another label."
+        raise rows[end].fault(
+            file, "this looks like a summary. Remove it, or give the row another label."
         )
     if 0 < end < len(rows):
         logger.warning("%s: left out the summary on %s.", file, listed_lines(rows[end:]))
