@@ -34,6 +34,7 @@ from mt.schemes.differential import differential
 from mt.schemes.dilute import dilute
 from mt.schemes.hashin_shtrikman import hashin_shtrikman_bounds
 from mt.schemes.hasselman_johnson import hasselman_johnson
+from mt.schemes.lewis_nielsen import lewis_nielsen
 from mt.schemes.mori_tanaka import mori_tanaka, mori_tanaka_from_tensors
 from mt.schemes.printed import mori_tanaka_printed, relative_conductivity
 from mt.schemes.self_consistent import self_consistent
@@ -68,6 +69,7 @@ __all__ = [
     "k_corr",
     "k_corr_from_tensors",
     "kapitza_radius",
+    "lewis_nielsen",
     "mori_tanaka",
     "mori_tanaka_from_tensors",
     "mori_tanaka_printed",

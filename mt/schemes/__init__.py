@@ -3,6 +3,7 @@
     mori_tanaka, printed    Mori-Tanaka, and the same as the paper prints it
     dilute                  the first order in the volume fraction
     hasselman_johnson       Maxwell's formula for equal spheres with an imperfect interface
+    lewis_nielsen           a semi-empirical formula with the particles' maximum packing
     self_consistent         every phase lies in the effective medium
     differential            the inclusions are added a few at a time
     isotropic_composite     these two with numbers in place of tensors, where that is possible
