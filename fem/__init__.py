@@ -11,8 +11,8 @@ lone_inclusion    the concentration tensors of any shape
 """
 
 from fem.lone_inclusion import concentration
-from fem.many import homogenize_many
-from fem.materials import Material
+from fem.many import CellSolver, homogenize_many
+from fem.materials import Homogenized, Material, Sensitivities
 from fem.solution import Solution, ToleranceError, homogenize
 from fem.solver.averages import PhaseAverages
 from fem.solver.bounds import Bounds
@@ -20,9 +20,12 @@ from fem.solver.fields import Fields
 
 __all__ = [
     "Bounds",
+    "CellSolver",
     "Fields",
+    "Homogenized",
     "Material",
     "PhaseAverages",
+    "Sensitivities",
     "Solution",
     "ToleranceError",
     "concentration",

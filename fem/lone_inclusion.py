@@ -82,14 +82,14 @@ def _alone(particle: Particles, principal: Floats, material: Material, tolerance
     cell = Cell(size, [pair])
 
     # A crack or a needle changes the conductivity by far more than its fraction.
-    fraction, medium = cell.volume_fraction, Phases(cell).medium(matrix, material)
-    rough = converged(cell, medium, 1e-4, order=3, mesh_size=spacing)
+    fraction = cell.volume_fraction
+    rough = converged(cell, matrix, material, 1e-4, order=3, mesh_size=spacing)
     lower, upper = np.linalg.eigvalsh(
         np.array([rough.lower, rough.upper]) / np.sqrt(np.outer(principal, principal))
     )
     effect = max(fraction, (lower[-1] - 1) / 10, (1 - upper[0]) / 10)
     gap = max(tolerance * effect / 2, FINEST_TOLERANCE / 10)
-    averages = converged(cell, medium, gap).phase_averages()
+    averages = converged(cell, matrix, material, gap).phase_averages()
     gradient, flux = averages.gradient[1], averages.flux[1]
     felt = np.eye(2) + fraction / 2 * (np.linalg.inv(matrix) @ flux - gradient)
     return np.array([gradient, flux]) @ np.linalg.inv(felt)

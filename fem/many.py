@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from numpy.typing import ArrayLike
 
-from fem.materials import Material, Phases
+from fem.materials import Homogenized, Material, Phases
 from fem.solution import ToleranceError, check_settings, out_of_reach, refinement_of
-from fem.solver.bounds import Bounds
+from fem.solver.dissipation import Solved
 from fem.solver.refinement import StuckError
-from fem.solver.reuse import solve_many
+from fem.solver.reuse import SharedMesh, solve_many
 from microstructures.geometry import Geometry
 
 
@@ -18,7 +18,7 @@ def homogenize_many(
     tolerance: float = 1e-4,
     order: int | None = None,
     mesh_size: float | None = None,
-) -> Iterator[tuple[int, Bounds | ToleranceError]]:
+) -> Iterator[tuple[int, Homogenized | ToleranceError]]:
     """The bounds that `homogenize` would give for many sets of materials, from a few full solves.
 
     To scale the cell by a factor, multiply its conductances by that factor.
@@ -33,8 +33,8 @@ def homogenize_many(
     Yields
     ------
     index, outcome
-        A point's index, and its Bounds or the ToleranceError that it met. The points come in the
-        order in which they are finished.
+        A point's index, and its Homogenized bounds or the ToleranceError that it met. The points
+        come in the order in which they are finished.
 
     Examples
     --------
@@ -48,7 +48,76 @@ def homogenize_many(
     phases, refinement = Phases(cell), refinement_of(cell, tolerance, order, mesh_size)
     media = [phases.medium(*point) for point in points]
     for index, outcome in solve_many(refinement, media, cell.size.max()):
+        _, materials = points[index]
         if isinstance(outcome, StuckError):
-            yield index, out_of_reach(outcome, cell, tolerance)
+            yield index, out_of_reach(outcome, cell, materials, tolerance)
         else:
-            yield index, outcome
+            yield index, _homogenized(outcome, phases, materials)
+
+
+class CellSolver:
+    """Solves one cell again and again, where each set of materials depends on the last result.
+
+    It keeps the mesh and the fields, as `homogenize_many` does. So materials that are close to
+    earlier ones cost almost nothing.
+
+    Parameters
+    ----------
+    cell, tolerance, order, mesh_size
+        As for `homogenize`.
+
+    Examples
+    --------
+    >>> from scipy.optimize import brentq
+    >>> from microstructures import Circle, random_cell
+    >>> solver = CellSolver(random_cell(Circle(), count=3, volume_fraction=0.3))
+    >>> round(brentq(lambda k: solver.solve(2.0, Material(k)).conductivity[0, 0] - 2, 1, 9), 2)
+    2.0
+    """
+
+    def __init__(
+        self,
+        cell: Geometry,
+        tolerance: float = 1e-4,
+        order: int | None = None,
+        mesh_size: float | None = None,
+    ) -> None:
+        check_settings(tolerance, order)
+        self._cell, self._tolerance, self._phases = cell, tolerance, Phases(cell)
+        self._mesh = SharedMesh(refinement_of(cell, tolerance, order, mesh_size), cell.size.max())
+
+    def solve(self, matrix: ArrayLike, materials: Material | Sequence[Material]) -> Homogenized:
+        """The bounds and the sensitivities for one set of materials.
+
+        Parameters
+        ----------
+        matrix, materials
+            As for `homogenize`.
+
+        Returns
+        -------
+        Homogenized
+
+        Raises
+        ------
+        InputError, ToleranceError
+            As `homogenize` does.
+
+        Examples
+        --------
+        >>> from microstructures import Cell
+        >>> round(float(CellSolver(Cell(1.0, [])).solve(2.0, Material(1.0)).upper[0, 0]), 6)
+        2.0
+        """
+        try:
+            solved = self._mesh.solve(self._phases.medium(matrix, materials))
+        except StuckError as stuck:
+            raise out_of_reach(stuck, self._cell, materials, self._tolerance) from None
+        return _homogenized(solved, self._phases, materials)
+
+
+def _homogenized(
+    solved: Solved, phases: Phases, materials: Material | Sequence[Material]
+) -> Homogenized:
+    sensitivities = phases.sensitivities(solved.dissipation, materials)
+    return Homogenized(solved.bounds.lower, solved.bounds.upper, sensitivities)

@@ -1,6 +1,7 @@
 """The effective conductivity of a cell, with its bounds and its fields."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -8,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fem.materials import Material, Phases
+from fem.materials import Material, Phases, Sensitivities
 from fem.solver.averages import PhaseAverages, phase_averages
 from fem.solver.basis import HIGHEST_ORDER
 from fem.solver.bounds import Bounds
 from fem.solver.discrete import Discrete
+from fem.solver.dissipation import dissipation
 from fem.solver.fields import Fields, sample
-from fem.solver.medium import Medium
 from fem.solver.refinement import FINEST_TOLERANCE, Refinement, StuckError
 from microstructures import InputError, Mesh, mesh_cell
 from microstructures.arrays import Flags
@@ -50,6 +51,7 @@ class Solution(Bounds):
 
     cell: Any  # a Geometry, and callers know which kind
     _discrete: Discrete
+    _materials: Material | Sequence[Material]
 
     def __repr__(self) -> str:
         digits = int(np.clip(1 - np.log10(max(self.gap, 1e-12)), 2, 12))
@@ -77,6 +79,11 @@ class Solution(Bounds):
     def spanning(self) -> Flags:
         """Whether each family reaches across the cell along x and along y: (families, 2)."""
         return spanning_families(self.cell, self.mesh)
+
+    @cached_property
+    def sensitivities(self) -> Sensitivities:
+        """How the conductivity depends on each conductivity and conductance of the materials."""
+        return Phases(self.cell).sensitivities(dissipation(self._discrete), self._materials)
 
     def fields(self, gradient: ArrayLike = (1.0, 0.0), degree: int | None = None) -> Fields:
         """Temperature, heat flux and interface jump under a mean temperature gradient.
@@ -224,22 +231,24 @@ def homogenize(
     >>> print(f"{solution.conductivity[0, 0]:.5f}")  # a square array at 70 % (Yan et al. 2016)
     6.33592
     """
-    medium = Phases(cell).medium(matrix, materials)
     check_settings(tolerance, order)
-    return converged(cell, medium, tolerance, order, mesh_size)
+    return converged(cell, matrix, materials, tolerance, order, mesh_size)
 
 
 def converged(
     cell: Geometry,
-    medium: Medium,
+    matrix: ArrayLike,
+    materials: Material | Sequence[Material],
     tolerance: float,
     order: int | None = None,
     mesh_size: float | None = None,
 ) -> Solution:
+    medium = Phases(cell).medium(matrix, materials)
     try:
-        return _solution(cell, refinement_of(cell, tolerance, order, mesh_size).solve(medium))
+        discrete = refinement_of(cell, tolerance, order, mesh_size).solve(medium)
     except StuckError as stuck:
-        raise out_of_reach(stuck, cell, tolerance) from None
+        raise out_of_reach(stuck, cell, materials, tolerance) from None
+    return _solution(cell, discrete, materials)
 
 
 def refinement_of(
@@ -248,11 +257,13 @@ def refinement_of(
     return Refinement(partial(mesh_cell, cell, mesh_size), tolerance, order, mesh_size is not None)
 
 
-def out_of_reach(stuck: StuckError, cell: Geometry, tolerance: float) -> ToleranceError:
+def out_of_reach(
+    stuck: StuckError, cell: Geometry, materials: Material | Sequence[Material], tolerance: float
+) -> ToleranceError:
     failure = f"The tolerance {tolerance:.3g} cannot be reached: {stuck}."
     if stuck.best is None:
         return ToleranceError(f"{failure} Ask for a larger tolerance, or use a smaller cell.")
-    best = _solution(cell, stuck.best)
+    best = _solution(cell, stuck.best, materials)
     advice = f"The bounds reached a relative width of {best.gap:.2g}. Ask for a larger tolerance."
     return ToleranceError(f"{failure} {advice}", best)
 
@@ -266,5 +277,7 @@ def check_settings(tolerance: float, order: int | None = None) -> None:
         raise InputError(f"The order is {order}: give a whole number from 1 to {HIGHEST_ORDER}.")
 
 
-def _solution(cell: Geometry, discrete: Discrete) -> Solution:
-    return Solution(discrete.bounds.lower, discrete.bounds.upper, cell, discrete)
+def _solution(
+    cell: Geometry, discrete: Discrete, materials: Material | Sequence[Material]
+) -> Solution:
+    return Solution(discrete.bounds.lower, discrete.bounds.upper, cell, discrete, copy(materials))

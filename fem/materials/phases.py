@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fem.materials.material import Material, mean_and_stretch, own_contact_conductance
+from fem.materials.sensitivities import Sensitivities
 from fem.solver.medium import Medium
 from microstructures import InputError
-from microstructures.arrays import turned
+from microstructures.arrays import Floats, turned
 from microstructures.geometry import MATRIX, Geometry
 
 
@@ -60,6 +61,25 @@ class Phases:
             self._interface_index,
             np.array([np.inf, *conductances]),
         )
+
+    def sensitivities(
+        self, dissipation: Floats, materials: Material | Sequence[Material]
+    ) -> Sensitivities:
+        """From the dissipation (parts, 2, 2) in each material, and then on each interface."""
+        families = self._one_per_family(materials)
+        in_materials, on_interfaces = np.split(dissipation, [1 + 2 * len(families)])
+        conductance, contact = np.zeros((2, len(families), 2, 2))
+        for (one, other), own in zip(self.meetings.tolist(), on_interfaces[1:], strict=True):
+            if one == MATRIX:
+                conductance[other] += own
+            elif 0 < (together := _in_contact(families, one, other)) < np.inf:
+                for family in (one, other):
+                    material = families[family]
+                    share_of_resistance = together / (2 * own_contact_conductance(material))
+                    key = conductance if material.contact_conductance is None else contact
+                    key[family] += share_of_resistance * own
+        matrix, coatings, cores = in_materials[0], in_materials[1::2], in_materials[2::2]
+        return Sensitivities(matrix, cores, coatings, conductance, contact)
 
     def _can_do_without_matrix(self, families: Sequence[Material]) -> bool:
         may_touch = getattr(self._cell, "overlaps", "allow") == "allow"

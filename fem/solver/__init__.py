@@ -10,6 +10,7 @@ stiffness, linear             solving those, by conjugate gradients
 energies, bounds              from the fields to bounds, and what keeps the bounds apart
 discrete                      all of these for one mesh
 refinement, marking           repeating that until the bounds are close
+dissipation                   where the heat is dissipated, which gives the derivatives of K
 reuse, projection             many media on one mesh
 fields, averages              temperature and flux at points, and their means by phase
 threads, capacity, machine    cores and memory

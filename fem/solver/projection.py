@@ -7,8 +7,9 @@ import numpy as np
 from fem.solver.basis import rule
 from fem.solver.bounds import uncertainty
 from fem.solver.discrete import Discrete
+from fem.solver.dissipation import Parts, from_both_problems
 from fem.solver.elements import Elements
-from fem.solver.problems import Problem
+from fem.solver.problems import Loading, Problem
 from fem.solver.system import Field, Term
 from microstructures.arrays import Floats, Integers, chunks
 
@@ -32,41 +33,46 @@ class Projection:
     def __init__(self, discrete: Discrete) -> None:
         self.elements, self.loadings = discrete.elements, discrete.loadings
         self._spans = [list(fields) for fields in discrete.fields]
-        mesh, medium = discrete.mesh, discrete.medium
-        self._form_of_element = medium.material_index[mesh.regions]
-        self._form_of_pair = len(medium.conductivities) + medium.interfaces_in(mesh)
-        self._form_count = len(medium.conductivities) + len(medium.conductances)
-        self._uncertainty = uncertainty(mesh, medium)
+        self._parts = Parts.of(discrete)
+        self._uncertainty = uncertainty(discrete.mesh, discrete.medium)
         self._fine = _finely_integrated(self.elements)
+        self._known_forms: dict[tuple[Loading, int], _Forms] = {}
 
     def add(self, discrete: Discrete) -> None:
         for spans, fields in zip(self._spans, discrete.fields, strict=True):
             spans[:] = [_enlarged(span, field) for span, field in zip(spans, fields, strict=True)]
+        self._known_forms.clear()
 
-    def energies(self, factors: Floats) -> list[Floats]:
-        """For each loading, upper bounds (2, points, n, n) on both mean energies.
+    def solve(self, factors: Floats) -> tuple[list[Floats], Floats]:
+        """Upper bounds (2, points, n, n) on each loading's mean energies, and the dissipation.
 
         `factors` (2, points, forms) weigh the forms of the two problems.
         """
-        area, energies = self.elements.mesh.size.prod(), []
+        area, points = self.elements.mesh.size.prod(), factors.shape[1]
+        energies, dissipation = [], np.zeros((points, self._parts.number, 2, 2))
         for loading, spans in zip(self.loadings, self._spans, strict=True):
             loads = loading.directions.shape[1]
-            both = np.zeros((2, factors.shape[1], loads, loads))
+            both = np.zeros((2, points, loads, loads))
+            by_part = np.zeros((2, points, self._parts.number, loads, loads))
             for index, problem in enumerate(loading.problems if loads else ()):
-                both[index] = _least(self._forms(problem, spans[index]), factors[index], loads)
+                if (loading, index) not in self._known_forms:
+                    self._known_forms[loading, index] = self._forms(problem, spans[index])
+                forms = self._known_forms[loading, index]
+                both[index], by_part[index] = _least(forms, factors[index], loads)
             energies.append(both / area)
-        return energies
+            dissipation += from_both_problems(loading, *by_part / area)
+        return energies, dissipation
 
     def _forms(self, problem: Problem, span: Field) -> _Forms:
         fields = span.values.shape[1]
-        forms = np.zeros((4, self._form_count, fields, fields))
+        forms = np.zeros((4, self._parts.number, fields, fields))
         groups = zip(self.elements.groups, problem.system.bulk, self._fine, strict=True)
         for group, term, fine in groups:
-            form, uncertain = self._form_of_element, self._uncertainty
+            form, uncertain = self._parts.of_element, self._uncertainty
             _add_term(forms, term, fine, span, form[group.members], uncertain[:, group.members])
 
         operator = problem.on_interface(rule(self.elements.highest_order, fine=True))
-        form = self._form_of_pair[problem.interfaces]
+        form = self._parts.of_pair[problem.interfaces]
         uncertain = self._uncertainty[:, problem.sides // 3].mean(axis=2)
         _add_term(forms, problem.system.interface, operator.mT @ operator, span, form, uncertain)
         return _Forms(*forms)
@@ -97,14 +103,18 @@ def _add_term(
         totals[2:] += member * uncertain[:, None, part] @ by_fine
 
 
-def _least(forms: _Forms, factors: Floats, loads: int) -> Floats:
-    """The least energies (points, loads, loads) in the span, widened as in a full solve."""
+def _least(forms: _Forms, factors: Floats, loads: int) -> tuple[Floats, Floats]:
+    """The least energies (points, loads, loads) in the span, widened as in a full solve.
+
+    With them come their parts (points, forms, loads, loads), which are not widened.
+    """
     # 1. Each load keeps its own field, and takes the mixture of periodic ones that suits it best.
     energy = np.tensordot(factors, forms.fine, axes=1)
     stiffness, coupling = energy[:, loads:, loads:], energy[:, loads:, :loads]
     mixture = np.tile(np.eye(energy.shape[1], loads), (len(factors), 1, 1))
     mixture[:, loads:] = -np.linalg.pinv(stiffness, hermitian=True) @ coupling
     least = mixture.mT @ energy @ mixture
+    by_form = factors[..., None, None] * (mixture.mT[:, None] @ forms.fine @ mixture[:, None])
 
     # 2. The geometry is uncertain by a share of each element's energy.
     geometry = mixture.mT @ np.tensordot(factors, forms.geometry, axes=1) @ mixture
@@ -117,7 +127,7 @@ def _least(forms: _Forms, factors: Floats, loads: int) -> Floats:
     # 4. The fields' energies cancel at high contrast, but their rounding errors do not.
     noise = np.sqrt(factors @ np.abs(np.diagonal(forms.rounding, axis1=1, axis2=2)))
     rounding = 2 * (noise[:, None] @ np.abs(mixture)) ** 2 * np.eye(loads)
-    return least + geometry + quadrature + rounding
+    return least + geometry + quadrature + rounding, by_form
 
 
 def _finely_integrated(elements: Elements) -> list[Floats]:

@@ -11,9 +11,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem.solver.bounds import Bounds, combined, gaps
+from fem.solver.bounds import combined, gaps
 from fem.solver.discrete import Discrete
-from fem.solver.elements import Elements
+from fem.solver.dissipation import Solved, dissipation
+from fem.solver.elements import Elements, condense
 from fem.solver.medium import Medium
 from fem.solver.projection import Projection
 from fem.solver.refinement import Refinement, StuckError
@@ -21,9 +22,78 @@ from fem.solver.threads import own_threads
 from fem.solver.weights import finite, spans_too_much
 from microstructures.arrays import Floats
 
-Outcome = tuple[int, Bounds | StuckError]  # with the medium's index
+Outcome = tuple[int, Solved | StuckError]  # with the medium's index
 _SHARE = 0.6  # of the tolerance that a full solve aims for, which leaves the rest to the projection
 _FEWEST = 4  # media for which a projection pays
+
+
+class SharedMesh:
+    """Solves media of one cell, and keeps the elements and the space for the next.
+
+    `length` is the cell's longer side. A full solve aims for the `share` of the tolerance.
+    """
+
+    def __init__(self, refinement: Refinement, length: float, share: float = _SHARE) -> None:
+        self._refinement, self._length, self._share = refinement, length, share
+        self._elements: Elements | None = None
+        self._pattern = b""  # of the media in the space
+        self._projection: Projection | None = None
+        self._latest: Discrete | None = None  # joins the space only when that is needed
+
+    def solve(self, medium: Medium) -> Solved:
+        """By projection if that is close enough, and otherwise in full."""
+        if _pattern(medium, self._length) == self._pattern and not self._refinement.fixed:
+            _, accepted = self.project(_factors([medium]))
+            if accepted:
+                return accepted[0]
+        return self.solve_in_full(medium)
+
+    def solve_in_full(self, medium: Medium) -> Solved:
+        tolerance = self._refinement.tolerance
+        stricter = replace(self._refinement, tolerance=self._share * tolerance)
+        try:
+            discrete = stricter.solve(medium, self._elements_for(medium))
+        except StuckError as stuck:
+            if stuck.best is None or stuck.best.gap > tolerance:
+                raise
+            discrete = stuck.best
+
+        pattern = _pattern(medium, self._length)
+        if discrete.elements is not self._elements or pattern != self._pattern:
+            self._projection = None
+        self._elements, self._pattern, self._latest = discrete.elements, pattern, discrete
+        return Solved(discrete.bounds, dissipation(discrete))
+
+    def project(self, factors: Floats) -> tuple[Floats, dict[int, Solved]]:
+        """The widths of the bounds of media like the last; and by place, those close enough."""
+        with own_threads():
+            projection = self._current_projection()
+            energies, dissipations = projection.solve(factors)
+        by_direction = np.concatenate([gaps(each) for each in energies], axis=1)
+        widths = by_direction.max(axis=1, initial=0)
+        is_close = (by_direction >= 0).all(axis=1) & (widths <= 0.999 * self._refinement.tolerance)
+        accepted = {}
+        for place in np.flatnonzero(is_close).tolist():
+            bounds = combined(projection.loadings, [each[:, place] for each in energies])
+            accepted[place] = Solved(bounds, dissipations[place])
+        return widths, accepted
+
+    def _current_projection(self) -> Projection:
+        latest, self._latest = self._latest, None
+        if self._projection is None:
+            assert latest is not None
+            self._projection = Projection(latest)
+        elif latest is not None:
+            self._projection.add(latest)
+        return self._projection
+
+    def _elements_for(self, medium: Medium) -> Elements | None:
+        """The matrices of the elements depend on the anisotropy, but their mesh serves for any."""
+        elements = self._elements
+        if elements is None or np.array_equal(elements.stretch.round(14), medium.stretch.round(14)):
+            return elements
+        with own_threads():
+            return condense(elements.mesh, medium.stretch, elements.orders)
 
 
 def solve_many(refinement: Refinement, media: Sequence[Medium], length: float) -> Iterator[Outcome]:
@@ -32,7 +102,7 @@ def solve_many(refinement: Refinement, media: Sequence[Medium], length: float) -
     for index, medium in enumerate(media):
         alike.setdefault(_pattern(medium, length), []).append(index)
     for indices in alike.values():
-        for place, outcome in _solve_alike(refinement, [media[index] for index in indices]):
+        for place, outcome in _solve_alike(refinement, [media[i] for i in indices], length):
             yield indices[place], outcome
 
 
@@ -43,55 +113,32 @@ def _pattern(medium: Medium, length: float) -> bytes:
     return (medium.stretch.round(14) + 0.0).tobytes() + kinds.astype(float).tobytes()
 
 
-def _solve_alike(refinement: Refinement, media: Sequence[Medium]) -> Iterator[Outcome]:
+def _solve_alike(
+    refinement: Refinement, media: Sequence[Medium], length: float
+) -> Iterator[Outcome]:
     factors = _factors(media)
     reuse = len(media) >= _FEWEST and not refinement.fixed
+    mesh = SharedMesh(refinement, length, _SHARE if reuse else 1)
     is_open = np.ones(len(media), bool)
     # The highest contrast goes first: it asks most of the mesh, and a new mesh empties the space.
     urgency = _contrasts(factors[0])
-    elements, projection = None, None
 
     while is_open.any():
         # 1. Solve the most urgent medium in full.
         chosen = int(np.where(is_open, urgency, -np.inf).argmax())
         is_open[chosen] = False
         try:
-            discrete = _solve_in_full(refinement, media[chosen], elements, _SHARE if reuse else 1)
+            yield chosen, mesh.solve_in_full(media[chosen])
         except StuckError as stuck:
             yield chosen, stuck
             continue
-        yield chosen, discrete.bounds
-        elements, others = discrete.elements, np.flatnonzero(is_open)
-        if not (reuse and len(others)):
-            continue
 
-        # 2. Add its fields to the space, and project the others on that.
-        with own_threads():
-            if projection is None or projection.elements is not elements:
-                projection = Projection(discrete)
-            else:
-                projection.add(discrete)
-            energies = projection.energies(factors[:, others])
-
-        # 3. Accept those whose bounds are close enough. The widest bounds are the most urgent.
-        widths = np.concatenate([gaps(each) for each in energies], axis=1)
-        urgency[others] = widths.max(axis=1, initial=0)
-        accepted = (widths >= 0).all(axis=1) & (urgency[others] <= 0.999 * refinement.tolerance)
-        is_open[others[accepted]] = False
-        for place in np.flatnonzero(accepted):
-            own = [each[:, place] for each in energies]
-            yield int(others[place]), combined(projection.loadings, own)
-
-
-def _solve_in_full(
-    refinement: Refinement, medium: Medium, elements: Elements | None, share: float
-) -> Discrete:
-    try:
-        return replace(refinement, tolerance=share * refinement.tolerance).solve(medium, elements)
-    except StuckError as stuck:
-        if stuck.best is None or stuck.best.gap > refinement.tolerance:
-            raise
-        return stuck.best
+        # 2. Project the others on the space. Those with the widest bounds are the most urgent.
+        if reuse and len(others := np.flatnonzero(is_open)):
+            urgency[others], accepted = mesh.project(factors[:, others])
+            for place, solved in accepted.items():
+                is_open[others[place]] = False
+                yield int(others[place]), solved
 
 
 def _factors(media: Sequence[Medium]) -> Floats:

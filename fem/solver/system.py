@@ -58,6 +58,12 @@ class Term:
         forces = self.weights[part, None] * applied(self.matrices[part], local)
         return forces, np.einsum("ipc,jpc->ij", local, forces)
 
+    def energies(self, field: Field, part: slice) -> Floats:
+        """The energy (pieces, fields, fields) of each of some pieces."""
+        local = self.local.variations(field, part)
+        forces = self.weights[part, None] * applied(self.matrices[part], local)
+        return np.einsum("ipc,jpc->pij", local, forces)
+
 
 @dataclass(frozen=True, eq=False)
 class System:
