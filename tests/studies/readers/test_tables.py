@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from microstructures import InputError, TableError
 from studies.readers.tables import (
     Lengths,
+    Naming,
     TextFile,
     read_grading,
     read_measurements,
@@ -185,6 +186,29 @@ def test_measurements_are_converted_to_the_units_of_the_case():
     }
     columns = read_measurements(TextFile("t.csv", text), "um")
     assert {key: values[0] for key, values in columns.items()} == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("Probe;Anteil (%);λ (W/cm K)\nA;58;2,19", ("Anteil", "λ")),
+        ("Probe;Anteil (%);λ (W/cm K)\nA;58;2,19", (2, 3)),
+        ("0.58 219\n0.58 219", (1, 2)),
+        ("vf,Measured,corrected\n0.58,200,219", ("vf", "corrected")),
+        ("SiC.volume_fraction,Lot,k\n0.58,7,219", (None, "k")),
+    ],
+)
+def test_the_columns_of_measurements_can_be_named(text, columns):
+    keys = ("SiC.volume_fraction", "measured")
+    naming = Naming({key: column for key, column in zip(keys, columns, strict=True) if column})
+    read = read_measurements(TextFile("t.csv", text), "um", naming)
+    first = {key: values[0] for key, values in read.items()}
+    assert first == pytest.approx({"SiC.volume_fraction": 0.58, "measured": 219})
+
+
+def test_a_column_of_measurements_that_is_not_named_is_not_left_out_in_silence(caplog):
+    read_measurements(TextFile("t.csv", "vf,k\n0.58,219"), "um", Naming({"measured": "k"}))
+    assert "left out the column vf" in caplog.text
 
 
 def test_a_conductance_is_not_taken_for_a_conductivity():
