@@ -1,10 +1,14 @@
 """Numbers as they are written in different countries."""
 
+import math
 import re
 import unicodedata
 from typing import NamedTuple
 
 from studies.readers.units import known_unit
+
+# With the name of a cell, this stands for a formula that was saved without its result.
+NO_RESULT = "=?"
 
 _SPACER = "[ '’]"
 _NUMBER = re.compile(
@@ -42,6 +46,8 @@ def parse_number(cell: str) -> Number | None:
     >>> parse_number("1.234,5").value, parse_number("−2,5e3").value, parse_number("1,234").ambiguous
     (1234.5, -2500.0, True)
     """
+    if cell.startswith(NO_RESULT):  # It keeps its row a row of data, and is refused if it is used.
+        return Number(math.nan, "", ambiguous=False, unit="")
     if not cell.isascii():
         cell = _WIDE.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), cell)
     match = _NUMBER.fullmatch(cell) if len(cell) <= _LONGEST else None

@@ -8,12 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from microstructures import InputError
-from studies.readers.workbook import sheet_text
+from studies.readers.workbook import workbook_text
 
 logger = logging.getLogger(__name__)
 
 IMAGE_SUFFIXES = (".png", ".tif", ".tiff", ".bmp", ".pgm", ".pbm", ".ppm", ".jpg", ".jpeg", ".npy")
 LARGEST_FILE = 100_000_000  # bytes
+MOST_LINES = 500_000  # of a table
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -48,7 +49,7 @@ class TextFile:
                 f"{path} is above the limit of {LARGEST_FILE / 1e6:g} MB. Keep only what is needed."
             )
         if data.startswith(_ZIP_ARCHIVE):
-            return cls(str(path), sheet_text(data, str(path), sheet), sheet)
+            return cls(str(path), workbook_text(data, str(path), sheet, MOST_LINES), sheet)
         if data.startswith(_OLD_WORKBOOK):
             raise InputError(
                 f"{path} is an old .xls workbook, or has a password. Save the sheet as .xlsx with "

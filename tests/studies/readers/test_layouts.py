@@ -174,6 +174,22 @@ def test_a_table_in_doubt_is_refused_with_the_line_to_write(family, key, text, p
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "von (µm),bis (µm),Anteil\n2,8,10\n8,32,60\n32,128,30",
+        "Klasse;bis;von;Anteil\n1;128;32;30\n2;32;8;60\n3;8;2;10",
+        "de,à,cumul\n1,2,0\n2,8,10\n8,32,70\n32,128,100",
+    ],
+)
+def test_the_line_for_classes_between_edges_gives_their_curve(family, text):
+    with pytest.raises(TableError) as refusal:
+        family("sizes", text)
+    naming = tomllib.loads(str(refusal.value).splitlines()[-1])["sizes"]
+    curve = family("sizes", text, naming).sizes
+    assert_allclose([curve.radii, curve.passing], [[1, 4, 16, 64], [0, 0.1, 0.7, 1]], atol=1e-15)
+
+
+@pytest.mark.parametrize(
     ("key", "naming", "message"),
     [
         ("sample_from", {"radius": "s"}, 'radius = "s" is not a column.*p, q, q'),

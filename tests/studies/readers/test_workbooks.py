@@ -1,11 +1,13 @@
 """A sheet of an .xlsx workbook gives what the same table gives as text."""
 
+import re
 import zipfile
 from pathlib import Path
 
 import openpyxl
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from openpyxl.chart import BarChart
 
 from microstructures import InputError, TableError
 from studies import make_case, make_study
@@ -134,3 +136,115 @@ def test_a_row_with_data_in_the_numbered_columns_is_not_dropped_as_a_header(save
     with pytest.raises(TableError, match=r"line 2.*by their headings"):
         radii_from(save, rows, ",", 4)
     assert radii_from(save, rows, ",", "size") == [10.5, 12.5]
+
+
+def edit_workbook(pattern, replacement):
+    """Change the XML of t.xlsx, to make what openpyxl does not write."""
+    with zipfile.ZipFile("t.xlsx") as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    assert any(re.search(pattern, part) for part in parts.values())
+    with zipfile.ZipFile("t.xlsx", "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, re.sub(pattern, replacement, part))
+
+
+def save_formulas(save, rows, results):
+    save(Data=rows)
+    remaining = iter(results)
+    edit_workbook(r"<v ?/>|<v></v>", lambda _: f"<v>{next(remaining)}</v>")
+
+
+def sampled_radii(**naming):
+    case = make_case(keys_of({"sample_from": {"file": "t.xlsx", **naming}}))
+    return case.families[0].sizes.radii.tolist()
+
+
+def test_zeros_that_stand_in_for_results_are_refused(save):
+    save_formulas(save, [["radius", "half"], [1, 0.5], ["=2*B3", 2], [3, 1.5]], [0])
+    with pytest.raises(TableError, match=r"cell A3.*no saved result"):
+        sampled_radii(radius=1)
+    assert sorted(sampled_radii(radius="half")) == [0.5, 1.5, 2]
+
+
+def test_a_first_row_without_results_is_not_taken_for_a_header(save):
+    save(Data=[["=1+1", "=2+2"], [1, 2], [3, 4]])
+    with pytest.raises(TableError, match="cell B1"):
+        sampled_radii(radius=2)
+
+
+@pytest.mark.parametrize("results", [(0, 0), (0, 30)])
+def test_a_result_that_is_really_zero_is_read(save, results):
+    rows = [["x", "y", "a", "b", "angle"], [3, 3, 2, 1, "=1-1"], [8, 8, 2, 1, "=F3"]]
+    save_formulas(save, rows, results)
+    if not any(results):
+        edit_workbook('fullCalcOnLoad="1"', "")  # as a spreadsheet program saves it
+    case = make_case(keys_of({"particles": "t.xlsx"}) | {"cell": {"size": 20}})
+    assert_array_equal(case.families[0].placed.angles, results)
+
+
+@pytest.mark.parametrize(
+    ("number_format", "stored"),
+    [
+        ('0.0 "mm"', 0.002),
+        (r"0\ \n\m", 2000),
+        ("0.000 [$mm]", 0.002),
+        ('#,##0.00" nm";[Red]\\-#,##0.00" nm";"-"', 2000),
+        ('0.0E+00"m"', 2e-6),
+        ('General" nm"', 2000),
+        ('0.0,"µm"', 2000),
+        ("#,##0.00_);(#,##0.00)", 2),
+    ],
+)
+def test_a_unit_in_the_number_format_is_converted(save, caplog, number_format, stored):
+    save(number_format, Data=[["label", "radius"], ["A", stored]])
+    assert sampled_radii() == pytest.approx([2])
+    assert "format" not in caplog.text
+
+
+def test_a_number_format_that_may_be_another_unit_is_not_passed_over(save, caplog):
+    save('0 "mil"', Data=[["label", "radius"], ["A", 2]])
+    sampled_radii()
+    assert 'format shows "mil"' in caplog.text
+    save('0 "mm"', Data=[["label", "radius (um)"], ["A", 2]])
+    with pytest.raises(TableError, match="second unit"):
+        sampled_radii()
+
+
+def test_sheets_of_words_are_passed_over(save):
+    save(Notes=[["Lot 3", "dried"]], Data=[["radius"], ["7"]], More=[["Measured in 2024"]])
+    assert sampled_radii() == [7]
+
+
+@pytest.mark.parametrize(("number", "radius"), [(1, 5), (2, 5), (3, 7)])
+def test_sheets_are_counted_as_their_tabs_are(save, caplog, number, radius):
+    save(One=[["radius"], [5]], Two=[["radius"], [7]])
+    book = openpyxl.load_workbook("t.xlsx")
+    del book["Sheet"]
+    book.create_chartsheet("Chart", 0).add_chart(BarChart())
+    book.save("t.xlsx")
+    assert sampled_radii(sheet=number) == [radius]
+    assert "by its name" in caplog.text
+
+
+def test_a_sheet_that_is_too_long_is_refused_before_it_is_loaded(save):
+    save(Data=[["radius"], [1]], Short=[["radius"], [7]])
+    # Loading would fail on these cells with another message.
+    rows = "<row><c><v>x</v></c></row>" * 600_000
+    edit_workbook(r"(?<=<v>1</v></c></row>)", rows)
+    with pytest.raises(TableError, match='more than 500,000 rows in the sheet "Data"'):
+        sampled_radii()
+    assert sampled_radii(sheet="Short") == [7]
+
+
+def test_rows_that_hold_only_styles_do_not_count(save):
+    save(Data=[["radius"], [1]])
+    edit_workbook("</sheetData>", '<row><c s="0"/></row>' * 20 + "</sheetData>")
+    assert workbook.workbook_text(Path("t.xlsx").read_bytes(), "t", None, 10) == "radius\n1"
+
+
+@pytest.mark.parametrize("separator", [None, "\t", ";"])
+def test_the_words_of_a_heading_are_not_spread_over_the_columns(save, separator):
+    rows = [["", "radius max", "Count"], [1, 10.5, 3], [2, 12.5, 4]]
+    assert radii_from(save, rows, separator, "radius max") == [10.5, 12.5]
+    with pytest.raises(TableError, match="radius max, Count"):
+        make_case(keys_of({"sample_from": "t.csv" if separator else "t.xlsx"}))

@@ -212,21 +212,29 @@ def _warn_of_basis(table: Table, share: Column, is_named: bool) -> None:
 def _unclear(
     table: Table, sizes: list[int], shares: list[int], naming: Naming
 ) -> UnclearTableError:
-    """The refusal of a table whose headings do not tell. Two columns suggest their roles."""
+    """The refusal of a table whose headings do not tell. Its form may suggest the roles."""
     size = sizes[0] if sizes else None
     share = shares[0] if len(shares) == 1 else None
     if len(table.columns) == 2 and not table.columns[0].says(_SIEVE) and share != 0 and size != 1:
         size, share = 0, 1
+    others = [index for index in range(len(table.columns)) if any(table.parsed(index))]
+    if edges := next(([i, i + 1] for i in others if _has_both_edges(table, i)), []):
+        size, after = edges[0], [index for index in others if index > edges[1]]
+        share = after[0] if len(after) == 1 else share
+    candidates = [index for index in others if index != size and share in (None, index)]
+    is_cumulative = any(_looks_cumulative(table, i) for i in candidates if i not in edges)
+    if edges and is_cumulative:  # What passes does so at the upper edge.
+        size = max(edges, key=lambda index: sum(number.value for number in table.parsed(index)))
     proposal: dict[str, int | str | None] = {}
     if not naming.names("diameter", "radius"):
         is_radius = size is not None and table.columns[size].says(_RADIUS)
         proposal["radius" if is_radius else "diameter"] = size
     if not naming.names(*_NAMED_KINDS):
-        if share is None or _looks_cumulative(table, share):
+        if is_cumulative:
             proposal["passing"] = share
         else:  # whether classes are retained or centred is for the user to say
             is_sieved = any(column.says(_SIEVE | _RETAINED) for column in table.columns)
-            proposal["retained"] = share if is_sieved else None
+            proposal["retained"] = share if is_sieved or edges else None
     if share is not None and _counts(table.columns[share]) and not naming.by:
         proposal["by"] = "number"
     return table.unclear(_NAME_THEM, proposal)

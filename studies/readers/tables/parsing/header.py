@@ -52,7 +52,7 @@ def find_start(file: TextFile, weight_of: Callable[[str], int]) -> Start:
             score = _Score(min(known, numbers + 1), numbers > 0 and max(weights) > 1, numbers)
             if known and score > best:
                 best, found = score, Start(separator, row, is_header=True)
-            if known > 1 and below and numbers > 1 and len(below.cells) == len(row.cells):
+            if below and _stands_over(row, below, known):
                 well_split.add(row.line)
     if found and (best.numbers or not any(r.numbers > 1 for t in tops.values() for r in t)):
         return found
@@ -62,6 +62,12 @@ def find_start(file: TextFile, weight_of: Callable[[str], int]) -> Start:
         f"{file.name} holds no table of numbers. Give a line of column names and rows below it, "
         "separated by commas, semicolons or tabs."
     )
+
+
+def _stands_over(header: TableRow, data: TableRow, known: int) -> bool:
+    """Whether each cell of the header is certain to be the heading of one column."""
+    are_whole = known > 1 or not any(" " in cell for cell in data.cells)
+    return are_whole and data.numbers > 1 and len(data.cells) == len(header.cells)
 
 
 def _below_other_separators(tops: dict[str, list[TableRow]]) -> list[TableRow]:

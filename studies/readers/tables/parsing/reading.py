@@ -15,12 +15,10 @@ from studies.readers.tables.parsing.data_rows import (
 from studies.readers.tables.parsing.header import find_start
 from studies.readers.tables.parsing.rows import WIDEST, TableRow, counts_up, split_rows
 from studies.readers.tables.parsing.table import Table
-from studies.readers.text import TextFile
+from studies.readers.text import MOST_LINES, TextFile
 from studies.readers.units import known_unit
 
 logger = logging.getLogger(__name__)
-
-MOST_LINES = 500_000
 
 
 def read_table(

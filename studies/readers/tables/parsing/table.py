@@ -12,7 +12,7 @@ import numpy as np
 from microstructures import TableError
 from microstructures.arrays import Flags, Floats
 from studies.readers.naming import TO_FILL_IN, Naming, UnclearTableError
-from studies.readers.numbers import Number, parse_number
+from studies.readers.numbers import NO_RESULT, Number, parse_number
 from studies.readers.tables.parsing.columns import Column
 from studies.readers.tables.parsing.rows import TableRow, counts_up
 from studies.readers.units import Lengths, Quantity
@@ -81,6 +81,12 @@ class Table:
         for index, cell in enumerate(self.texts(place)):
             if blanks and not cell:
                 continue
+            if cell.startswith(NO_RESULT):
+                raise TableError(
+                    f"{self.file}, cell {cell.removeprefix(NO_RESULT)}: this formula has no saved "
+                    "result. Open the workbook in a spreadsheet program, recalculate all of it, "
+                    "and save it again."
+                )
             number = parse_number(cell)
             if number is None or not number.is_moderate:
                 found = f'"{cell[:40]}"' if cell else "empty"
