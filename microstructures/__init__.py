@@ -34,6 +34,8 @@ from microstructures.packing.equal_particles import random_cell
 from microstructures.packing.family import Family
 from microstructures.packing.lattices import cell_size
 from microstructures.packing.methods import PACKING_METHODS, pack
+from microstructures.packing.sphere_family import SphereFamily
+from microstructures.packing.spheres import pack_spheres
 from microstructures.shapes.built_in import BUILT_IN_SHAPES
 from microstructures.shapes.ellipse import Circle, Ellipse
 from microstructures.shapes.outline import Outline
@@ -62,6 +64,7 @@ __all__ = [
     "Rectangle",
     "Shape",
     "ShapeError",
+    "SphereFamily",
     "Spheres",
     "Star",
     "Superellipse",
@@ -72,6 +75,7 @@ __all__ = [
     "mesh_cell",
     "orientation_tensor",
     "pack",
+    "pack_spheres",
     "pair_correlation",
     "random_cell",
 ]

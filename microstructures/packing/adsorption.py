@@ -6,7 +6,7 @@ process that makes one trial at a time (Feder 1980).
 
 import numpy as np
 
-from microstructures.arrays import Flags, Floats, Integers, turned
+from microstructures.arrays import Flags, Floats, Integers
 from microstructures.errors import PackingError
 from microstructures.geometry.neighbours import close_pairs, periodic_tree
 from microstructures.packing.bodies import Bodies, Discs
@@ -26,7 +26,7 @@ def adsorb(bodies: Bodies, random: np.random.Generator) -> tuple[Floats | None, 
         poses, placed = fill(bodies, random)
         if placed.all():
             return poses, bodies.volume_fraction
-        reached = max(reached, float(bodies.areas[placed].sum() / bodies.size.prod()))
+        reached = max(reached, float(bodies.volumes[placed].sum() / bodies.size.prod()))
         if (~placed).sum() > 2 + np.sqrt(len(bodies)):  # too many left over to be bad luck
             break
     return None, reached
@@ -45,8 +45,8 @@ def fill(
         if (needed := int(trials_each * len(waiting))) > budget:
             break
         which = np.resize(waiting, min(2 * needed + 50, 20_000 + 20 * len(bodies)))
-        trials = random.random((len(which), 3)) * [*bodies.size, 360]
-        trials[:, 2] = np.where(bodies.turns[which], trials[:, 2], poses[which, 2])
+        trials = random.random((len(which), 3)) * [*bodies.size, 360][:3]
+        trials[:, 2] = np.where(bodies.is_free[which, 2], trials[:, 2], poses[which, 2])
 
         free = _free_trials(bodies, which, trials, bodies.place(placed.nonzero()[0], poses[placed]))
         first = np.sort(free[np.unique(which[free], return_index=True)[1]])
@@ -61,9 +61,10 @@ def _refuse_overlong(bodies: Bodies) -> None:
     """A body of fixed angle that meets its own copy does so wherever it is put."""
     long = np.flatnonzero(bodies.moves & ~bodies.turns & (2 * bodies.reach >= bodies.size.min()))
     if not all(_in_turn(bodies, body, bodies.poses[body]).all() for body in long[:, None]):
+        turn = ", or another orientation" * (bodies.dimension == 2)
         raise PackingError(
             "Packing reached a volume fraction of 0: a particle is as long as the cell, and meets "
-            "its own periodic copy. Use more and smaller particles, or another orientation."
+            f"its own periodic copy. Use more and smaller particles{turn}."
         )
 
 
@@ -78,8 +79,7 @@ def _free_trials(bodies: Bodies, which: Integers, trials: Floats, obstacles: Dis
     for probe in range(min(_PROBES, bodies.counts[which].max())):
         body, along = which[free], (0.5 + 0.382 * probe) % 1
         disc = bodies.first[body] + (along * bodies.counts[body]).astype(int)
-        centres = trials[free, :2] + turned(bodies.discs.centres[disc], trials[free, 2])
-        distance, nearest = tree.query(centres, eps=0.5)
+        distance, nearest = tree.query(bodies.centres(disc, trials.take(free, axis=0)), eps=0.5)
         free = free[distance > bodies.discs.radii[disc] + obstacles.radii[nearest]]
 
     discs = bodies.place(which[free], trials[free])

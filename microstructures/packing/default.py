@@ -13,6 +13,7 @@ from microstructures.shapes.shape import Shape
 # perimeter² / 4π area: measured up to 25, and extrapolated beyond. Discs saturate at 0.547.
 _SLENDERNESS = [1, 3.5, 7, 25, 100, 400]
 _COVERED = [0.5, 0.455, 0.36, 0.23, 0.11, 0.04]
+_FILLED_BY_SPHERES = 0.31  # the same in 3D, where spheres saturate at 0.384
 
 
 def default_method(
@@ -52,6 +53,12 @@ def default_method(
     limits = (_adsorption_limit(shape, min_gap, partly_aligned) for shape in shapes)
     easy = all(volume_fraction <= limit for limit in limits)
     return "adsorption" if easy else "relaxation"
+
+
+def default_sphere_method(volume_fraction: float, min_gap: float) -> str:
+    """The same choice for spheres, which is that of `pack_spheres`."""
+    with_gaps = volume_fraction * (1 + min_gap / 2) ** 3
+    return "adsorption" if with_gaps <= _FILLED_BY_SPHERES else "relaxation"
 
 
 def _adsorption_limit(shape: Shape, min_gap: float, partly_aligned: bool) -> float:

@@ -1,7 +1,6 @@
 """From families of particles to a cell, by the method asked for."""
 
 from collections.abc import Sequence
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,19 +8,18 @@ from numpy.typing import ArrayLike
 from microstructures.arrays import Floats
 from microstructures.cells.cell import Cell
 from microstructures.cells.particles import Particles
-from microstructures.errors import InputError, PackingError
-from microstructures.packing.adsorption import adsorb
+from microstructures.errors import InputError
+from microstructures.packing.at_random import check_settings, random_poses, refuse_overfull
 from microstructures.packing.bodies import Bodies, mean_radius
 from microstructures.packing.default import default_method
 from microstructures.packing.family import Family, particles_of, posed
 from microstructures.packing.independent import place_independently
-from microstructures.packing.lattices import LATTICES, sites
-from microstructures.packing.relaxation import relax
+from microstructures.packing.lattices import LATTICES, keeping_the_gap, sites
 from microstructures.packing.window import cut_out
 from microstructures.shapes.ellipse import Ellipse
 from microstructures.shapes.shape import Shape
 
-PACKING_METHODS = ("adsorption", "relaxation", *LATTICES, "overlapping")
+PACKING_METHODS = ("adsorption", "relaxation", *LATTICES, "overlapping", "equilibrium")
 
 
 def pack(
@@ -116,11 +114,7 @@ def _method_for_separate(
     """The method that is named, or else the default. Refuses what no method could pack."""
     to_place = [family for family in families if isinstance(family, Family)]
     fraction = given.volume_fraction + sum(f.at_origin().areas.sum() for f in to_place) / given.area
-    if fraction >= 1:
-        raise PackingError(
-            f"The particles' volume fraction is {fraction:.4g}, and must be below 1. Check that "
-            "the radii and the cell's size are in the same unit."
-        )
+    refuse_overfull(fraction)
     if method:
         return method
     shapes = [_longest_shape(particles_of(family)) for family in families]
@@ -136,16 +130,7 @@ def _at_random(
     random: np.random.Generator,
 ) -> list[Particles]:
     bodies = Bodies.of(size, families, min_gap)
-    poses, reached = (adsorb if method == "adsorption" else relax)(bodies, random)
-    if poses is None:
-        denser = 'Use method "relaxation", or lower' if method == "adsorption" else "Lower"
-        raise PackingError(
-            f"Packing by {method} reached a volume fraction of {reached:.3f}, not the "
-            f"{bodies.volume_fraction:.4g} asked for. {denser} the volume fraction or min_gap "
-            f'(now {min_gap:g}). If particles may overlap, use method "overlapping".'
-        )
-    poses[:, :2] *= size / bodies.size
-    return _posed(families, poses)
+    return _posed(families, random_poses(bodies, size, method, min_gap, random))
 
 
 def _in_an_array(
@@ -156,34 +141,16 @@ def _in_an_array(
     random: np.random.Generator,
 ) -> list[Particles]:
     """Particles that differ take their sites at random."""
-    if any(isinstance(family, Particles) for family in families):
-        raise InputError(
-            f"A {method} array has no room for particles placed by hand. Leave them out, or use "
-            'method "adsorption" or "relaxation".'
-        )
     count = sum(map(len, families))
-    poses = np.c_[random.permutation(sites(method, count, size)), random.uniform(0, 360, count)]
-    gap = min_gap * mean_radius(families)
-
-    def cell_at(scale: float) -> Cell | None:
-        """The array with its spacing divided by `scale`, if that leaves the gap."""
-        try:
-            cell = Cell(size / scale, _posed(families, poses / [scale, scale, 1]), method)
-        except InputError:
-            return None
-        return cell if cell.smallest_gap >= gap else None
-
-    if cell := cell_at(1.0):
-        return list(cell.families)
-    scale = 0.0
-    for step in 0.5 ** np.arange(1, 12):
-        scale += step * (cell_at(scale + step) is not None)
+    by_hand = sum(isinstance(family, Particles) for family in families)
+    centres = random.permutation(sites(method, count, size, by_hand))
+    poses = np.c_[centres, random.uniform(0, 360, count)]
     fraction = sum(particles_of(family).areas.sum() for family in families) / size.prod()
-    raise PackingError(
-        f"This {method} array reaches a volume fraction of {fraction * scale**2:.3f}, not the "
-        f"{fraction:.4g} asked for. Lower the volume fraction or min_gap (now {min_gap:g}), or "
-        "give particles that are not circles an orientation."
-    )
+
+    def cell_at(scale: float) -> Cell:
+        return Cell(size / scale, _posed(families, poses / [scale, scale, 1]), method)
+
+    return list(keeping_the_gap(cell_at, method, fraction, min_gap, mean_radius(families)).families)
 
 
 def _posed(families: Sequence[Family | Particles], poses: Floats) -> list[Particles]:
@@ -199,14 +166,7 @@ def _longest_shape(group: Particles) -> Shape:
 
 
 def _check_settings(seed: int, min_gap: float, method: str | None, overlaps: str | None) -> None:
-    if not (isinstance(seed, Integral) and seed >= 0):
-        raise InputError(f"seed is {seed!r}: give a whole number, zero or more.")
-    if not 0 <= min_gap < np.inf:
-        raise InputError(
-            f"min_gap is {min_gap}: give zero or more, as a multiple of the mean equal-area radius."
-        )
-    if method is not None and method not in PACKING_METHODS:
-        raise InputError(f"method is {method!r}: give one of {', '.join(PACKING_METHODS)}.")
+    check_settings(seed, min_gap, method, PACKING_METHODS)
     if method == "overlapping" and overlaps == "refuse":
         raise InputError('The method "overlapping" needs overlaps = "allow". Leave overlaps out.')
 

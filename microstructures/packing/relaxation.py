@@ -10,13 +10,13 @@ from microstructures.packing.bodies import Bodies
 from microstructures.packing.minimise import descend
 from microstructures.packing.overlap import OverlapEnergy
 
-_FIRST_FRACTION = 0.3  # at which the particles are adsorbed, unless they jam before it
-_GROWTH = 1.08  # of the area, at each stage
+_FIRST_FRACTION = {2: 0.3, 3: 0.2}  # by dimension: where adsorption stops, unless it jams before
+_GROWTH = 1.08  # of the volume, at each stage
 _MOST_STEPS = 3000  # in a stage
 _PATIENCE = 100  # steps, in which the energy must fall by a tenth
 _DISCS_FOR_RESTARTS = 500  # small cells jam by bad luck, and are begun again
 _MOST_RESTARTS = 10
-_HOPELESS = 1.02  # the area that the bodies need with their gaps, over that of the cell
+_HOPELESS = 1.02  # the volume that the bodies need with their gaps, over that of the cell
 _FEW_STEPS = 250  # in a stage that is still some percent short of the jam
 
 
@@ -32,8 +32,8 @@ def relax(bodies: Bodies, random: np.random.Generator) -> tuple[Floats | None, f
 
 
 def _grow(bodies: Bodies, random: np.random.Generator) -> tuple[Floats, float]:
-    """The last poses without overlap, and the share of their area that the bodies had then."""
-    share = min(1.0, _FIRST_FRACTION / bodies.volume_fraction)
+    """The last poses without overlap, and the share of their volume that the bodies had then."""
+    share = min(1.0, _FIRST_FRACTION[bodies.dimension] / bodies.volume_fraction)
     while not (start := fill(bodies.shrunk(share), random, trials_per_body=100))[1].all():
         if (share := share / 2) < 1e-3:
             return start[0], 0.0
@@ -55,8 +55,8 @@ def _grow(bodies: Bodies, random: np.random.Generator) -> tuple[Floats, float]:
 
 def _separate(bodies: Bodies, poses: Floats, most_steps: int) -> Floats | None:
     """Poses nearby in which nothing overlaps, or None if the bodies are jammed."""
-    energy = OverlapEnergy(bodies)
-    states = descend(energy, poses * energy.state_per_pose, 0.3 * energy.thickness[:, None])
+    energy = OverlapEnergy.of(bodies)
+    states = descend(energy, poses * energy.state_per_pose, 0.3 * bodies.thickness[:, None])
     values = []
     for state, value in islice(states, most_steps):
         if energy.is_clear:
