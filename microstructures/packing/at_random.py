@@ -34,7 +34,11 @@ def _other_way(bodies: Bodies) -> str:
     if bodies.dimension == 2:
         return ' If particles may overlap, use method "overlapping".'
     is_few = np.count_nonzero(bodies.reach > bodies.reach.max() / 2) < 12
-    return " A box with so few large spheres can jam early, so try a higher count too." if is_few else ""
+    return (
+        " A box with so few large spheres can jam early, so try a higher count too."
+        if is_few
+        else ""
+    )
 
 
 def check_settings(seed: int, min_gap: float, method: str | None, methods: tuple[str, ...]) -> None:

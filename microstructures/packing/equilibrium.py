@@ -38,13 +38,18 @@ def equilibrate(bodies: Bodies, random: np.random.Generator) -> tuple[Floats | N
     return poses, reached
 
 
-def _tuned(bodies: Bodies, poses: Floats, random: np.random.Generator) -> tuple[Floats, Floats, int]:
+def _tuned(
+    bodies: Bodies, poses: Floats, random: np.random.Generator
+) -> tuple[Floats, Floats, int]:
     """The first half, which finds a step for each size of body: the poses, steps and sweeps."""
     sizes = np.round(2 * np.log(bodies.thickness))
     size_class = np.unique(np.where(bodies.moves, sizes, np.inf), return_inverse=True)[1]
     steps, sweeps = _FIRST_STEP * bodies.thickness, 0
     squared_paths = np.zeros(len(bodies))
-    while sweeps < _MOST_SWEEPS and np.median((squared_paths / _radii(bodies) ** 2)[bodies.moves]) < _PATH**2:
+    while (
+        sweeps < _MOST_SWEEPS
+        and np.median((squared_paths / _radii(bodies) ** 2)[bodies.moves]) < _PATH**2
+    ):
         poses, taken = shake(bodies, poses, steps, _SWEEPS_IN_A_ROUND, random)
         sweeps += _SWEEPS_IN_A_ROUND
         squared_paths += _SWEEPS_IN_A_ROUND * _ACCEPTED * bodies.dimension * steps**2 / 3

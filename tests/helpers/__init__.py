@@ -1,6 +1,7 @@
 """What several files of tests share. Fixtures are in `conftest.py`.
 
-pictures    seeded random pictures, and checks of their results
+hard_spheres    the contact value of the pair correlation, measured and in theory
+pictures        seeded random pictures, and checks of their results
 """
 
 import csv
