@@ -1,7 +1,7 @@
 """Tables as users have them: from spreadsheets, image analysis and instruments.
 
 parsing/       from text to a table: its separator, its header and its rows of data
-particles/     ellipses, circles, outlines and positions, as each program writes them
+particles/     ellipses, spheres, outlines and positions, as each program writes them
 grading/       distributions of size
 measurements   measured conductivities, beside the keys that varied
 
@@ -15,6 +15,7 @@ from studies.readers.tables.grading.reading import Grading, read_grading
 from studies.readers.tables.measurements import read_measurements
 from studies.readers.tables.particles.ellipses import read_particles, read_semi_axes
 from studies.readers.tables.particles.outlines import read_outline, read_positions
+from studies.readers.tables.particles.spheres import read_spheres
 from studies.readers.text import TextFile
 from studies.readers.units import METRES, Lengths
 
@@ -33,4 +34,5 @@ __all__ = [
     "read_particles",
     "read_positions",
     "read_semi_axes",
+    "read_spheres",
 ]

@@ -101,7 +101,7 @@ def _refuse_doubt(particles: ParticleTable, placed: bool) -> None:
         cause = (
             f"The particles may be circles, but the column {unread[0]} may describe another "
             f"shape. {_NAME_THE_SIZE}"
-        )
+        ) + " For spheres, put dimension = 3 at the top of the case file." * table.has("z")
         error = particles.unclear(cause, *needed)
         if table.names[particles.indices[size[0]]] in ("r", "area"):  # too weak to propose
             del error.proposal[size[0]]

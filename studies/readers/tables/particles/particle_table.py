@@ -40,11 +40,13 @@ class ParticleTable:
     naming: Naming
 
     @classmethod
-    def of(cls, table: Table, naming: Naming, placed: bool) -> "ParticleTable":
+    def of(
+        cls, table: Table, naming: Naming, placed: bool, program: Program | None = None
+    ) -> "ParticleTable":
         """What the user names comes first, and the table's program gives the rest."""
         named = table.find(naming)
         has_named_size = naming.names(*_SIZE_ROLES)
-        program = _program(table, placed, has_named_size)
+        program = program or _program(table, placed, has_named_size)
         indices = {}
         for role, found in program.columns(table).items():
             is_replaced = role in named or (has_named_size and role in _SIZE_ROLES)

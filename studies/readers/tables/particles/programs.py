@@ -46,7 +46,7 @@ def _names(**names: str) -> dict[str, str]:
 
 KAPITZA = Program(
     "",
-    _names(x="x", y="y", a="a", b="b", angle="angle", scale="scale")
+    _names(x="x", y="y", z="z", a="a", b="b", angle="angle", scale="scale")
     | _names(radius="radius r", diameter="diameter", area="area"),
     y_down=False,
 )
