@@ -16,7 +16,9 @@ import psutil
 _OWN_GROUPS = Path("/proc/self/cgroup")
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
 # The files with the limit and the usage, and the prefix in memory.stat, for versions 2 and 1.
+# At memory.high a process is not ended, but is slowed until it hardly moves.
 _MEMORY_FILES = (
+    ("memory.high", "memory.current", ""),
     ("memory.max", "memory.current", ""),
     ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
 )
@@ -33,7 +35,7 @@ def available_cores() -> int:
     """The number of cores that this process and its children can keep busy. It is at least 1."""
     has_affinity = hasattr(os, "sched_getaffinity")
     allowed = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    slurm = _variable("SLURM_CPUS_PER_TASK") or _variable("SLURM_CPUS_ON_NODE") or allowed
+    slurm = whole_variable("SLURM_CPUS_PER_TASK") or whole_variable("SLURM_CPUS_ON_NODE") or allowed
     return max(1, math.ceil(min(allowed, slurm, *_cgroup_cores())))
 
 
@@ -59,8 +61,8 @@ def _cgroup_cores() -> Iterator[float]:
 
 def _slurm_memory() -> Iterator[float]:
     """A cluster without cgroups ends a job that it finds above this limit."""
-    for_all_cores = _variable("SLURM_MEM_PER_CPU") * _variable("SLURM_CPUS_ON_NODE")
-    if megabytes := _variable("SLURM_MEM_PER_NODE") or for_all_cores:
+    for_all_cores = whole_variable("SLURM_MEM_PER_CPU") * whole_variable("SLURM_CPUS_ON_NODE")
+    if megabytes := whole_variable("SLURM_MEM_PER_NODE") or for_all_cores:
         yield megabytes * _MEGABYTE - psutil.Process().memory_info().rss
 
 
@@ -91,7 +93,7 @@ def _number(file: Path, place: int = 0) -> int:
     return int(words[place]) if place < len(words) and words[place].isdecimal() else 0
 
 
-def _variable(name: str) -> int:
+def whole_variable(name: str) -> int:
     """0 if the environment variable is not set to a whole number."""
     text = os.environ.get(name, "")
     return int(text) if text.isdecimal() else 0

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
-from fem.solver.machine import available_cores
+from fem.solver.machine import available_cores, whole_variable
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -26,7 +26,9 @@ def own_threads() -> Iterator[None]:
         yield
         return
     blas, cores = _blas(), available_cores()
-    allowed = max((library["num_threads"] for library in blas.info()), default=cores)
+    # threadpoolctl does not see Apple's Accelerate, whose only limit is this variable.
+    of_accelerate = whole_variable("VECLIB_MAXIMUM_THREADS") or cores
+    allowed = max((library["num_threads"] for library in blas.info()), default=of_accelerate)
     token = _threads.set(min(allowed, cores))
     try:
         with blas.limit(limits=1):

@@ -7,7 +7,7 @@ import numpy as np
 import psutil
 import pytest
 
-from fem.solver import machine
+from fem.solver import machine, threads
 from fem.solver.capacity import check_capacity
 
 GB = 10**9
@@ -51,6 +51,21 @@ def test_version_2_obeys_the_tightest_level_and_counts_cached_files_as_free(host
     }
     host("0::/job/step", files)
     assert limits() == (3, 6 * GB)
+
+
+@pytest.mark.parametrize(("high", "most"), [(3 * GB, 8 * GB), (3 * GB, "max"), ("max", 3 * GB)])
+def test_the_level_at_which_a_process_is_slowed_is_a_limit_too(host, high, most):
+    host("0::/job", {"job/memory.high": high, "job/memory.max": most, "job/memory.current": GB})
+    assert limits() == (64, 2 * GB)
+
+
+@pytest.mark.parametrize(("variable", "expected"), [("1", 1), ("", 64)])
+def test_the_limit_on_accelerate_also_limits_our_threads(host, monkeypatch, variable, expected):
+    no_library = threads._blas().select(user_api="none")  # what threadpoolctl finds on macOS
+    monkeypatch.setattr(threads, "_blas", lambda: no_library)
+    monkeypatch.setenv("VECLIB_MAXIMUM_THREADS", variable)
+    with threads.own_threads():
+        assert threads._threads.get() == expected
 
 
 def test_version_1_in_a_container_that_sees_its_own_group_as_the_top(host):
