@@ -7,18 +7,28 @@ notebook, and so do their axes.
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import matplotlib.style
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. Markers do the same in grey.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 UNITS = {"um": "µm"}
 
+# matplotlib brings the first. The others come with Windows, macOS and Linux, and add Chinese,
+# Japanese and Korean.
+_FONTS = (
+    "DejaVu Sans",
+    *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic"),
+    "Arial Unicode MS",
+    *("WenQuanYi Micro Hei", "Droid Sans Fallback", "Noto Sans CJK JP"),
+)
 _SCREEN_DPI = 120
 _SETTINGS: dict[str, Any] = {
     "font.size": 9,
@@ -40,7 +50,7 @@ _SETTINGS: dict[str, Any] = {
 
 @contextmanager
 def styled() -> Iterator[None]:
-    with matplotlib.style.context(["default", _SETTINGS]):
+    with matplotlib.style.context(["default", _SETTINGS, {"font.family": _installed_fonts()}]):
         yield
 
 
@@ -72,5 +82,22 @@ def new_figure(
 
 
 def plain(text: str) -> str:
-    """A label that shows a user's text as typed, and not as mathematics."""
-    return text.replace("$", r"\$")
+    """A label that shows a user's text as typed, and not as mathematics.
+
+    A letter that no font has is shown by its code. Empty boxes would make all names look alike.
+    """
+    letters = (c if c == "\n" or _can_be_drawn(c) else ascii(c)[1:-1] for c in text)
+    return "".join(letters).replace("$", r"\$")
+
+
+@cache
+def _can_be_drawn(letter: str) -> bool:
+    files = (findfont(FontProperties(family=[family])) for family in _installed_fonts())
+    return any(get_font(file).get_char_index(ord(letter)) for file in files)
+
+
+@cache
+def _installed_fonts() -> list[str]:
+    """The fonts in which a letter is looked for, in order."""
+    installed = set(fontManager.get_font_names())
+    return [family for family in _FONTS if family in installed]

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import fem
 from microstructures import Cell, Particles
-from microstructures.drawing import draw_cell
+from microstructures.drawing import draw_cell, plot_cell
 
 RANDOM = np.random.default_rng(3).random((40, 5)) * [1, 1, 0.2, 0.1, 180] + [0, 0, 0.05, 0.03, 0]
 ROWS = {
@@ -56,3 +57,16 @@ def test_fields_are_drawn_for_a_direction_in_which_heat_flows(name, conductivity
     solution = fem.homogenize(cell, 1.0, fem.Material(conductivity), tolerance=1e-2)
     assert solution.plot(axes) is axes
     assert words in axes.get_title("left")
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("suffix", ["png", "pdf", "svg"])
+def test_names_in_any_script_stay_apart_and_give_no_warning(tmp_path, caplog, suffix):
+    names = ["碳纤维", "ガラス", "कांच", "Волокно", "Al₂O₃ $"]
+    rows = [[[0.1 + 0.2 * n, 0.5, 0.05, 0.05, 0]] for n in range(len(names))]
+    families = [Particles.ellipses(row, name=name) for row, name in zip(rows, names, strict=True)]
+    figure = plot_cell(Cell(1.0, families)).figure
+    figure.savefig(tmp_path / f"cell.{suffix}")
+    labels = {text.get_text() for text in figure.findobj(Text)}
+    assert {"Волокно", r"Al₂O₃ \$"} <= labels and labels & {"碳纤维", r"\u78b3\u7ea4\u7ef4"}
+    assert not caplog.text
