@@ -27,12 +27,14 @@ def read_table(
     naming: Naming = NO_NAMING,
     default_names: Sequence[str] = (),
     first_of_several: bool = False,
+    words_in: str | None = None,
 ) -> Table:
     """The table whose header has the most names that are known, or that the user gives.
 
     `weight_of` is 0 for an unknown name, 1 for a known one, and 2 for one that breaks a tie.
     A table of bare numbers takes the `default_names`, if they are as many as its columns and the
-    user names none. With `first_of_several`, other tables may follow it in the file.
+    user names none. With `first_of_several`, other tables may follow it in the file. In the
+    column `words_in`, a word such as "mean" is data, and does not mark a summary.
     """
     if file.text.count("\n") > MOST_LINES:
         raise TableError(f"{file.name} has more than {MOST_LINES:,} lines. Keep only those needed.")
@@ -56,13 +58,31 @@ def read_table(
             columns = _with_units(file.name, columns, rows.pop(0))
     if first_of_several:
         rows = without_later_tables(file.name, rows)
-    rows = without_footer(file.name, rows)
+    words = naming.columns.get(words_in, words_in) if words_in else None
+    rows = rows[: len(without_footer(file.name, _without_words(rows, columns, words)))]
     if not rows:
         raise TableError(f"{file.name} has no rows below its header. Add the data.")
     _refuse_data_above(file.name, above, rows[0])
     if separator != "," and _has_unnamed_index(rows, len(columns)):
         columns.insert(0, Column(""))
     return Table(file.name, tuple(columns), _rectangular(file.name, rows, columns), separator)
+
+
+def _without_words(
+    rows: list[TableRow], columns: list[Column], reference: str | int | None
+) -> list[TableRow]:
+    """The rows with a dash in place of the word in the column with this heading or number."""
+    names = [column.name for column in columns]
+    if isinstance(reference, str) and (name := Column.of(reference).name) in names:
+        reference = names.index(name) + 1
+    if not isinstance(reference, int):
+        return rows
+
+    def masked(row: TableRow) -> TableRow:
+        cells = enumerate(row.cells, start=1)
+        return TableRow(row.line, tuple("-" if n == reference and c else c for n, c in cells))
+
+    return [masked(row) if row.numbers else row for row in rows]
 
 
 def _unnamed_columns(file: str, first: TableRow, names: Sequence[str]) -> list[Column]:
