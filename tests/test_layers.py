@@ -112,7 +112,9 @@ def test_each_package_imports_only_those_below_it(package):
     assert imported_by(package) & set(MAY_IMPORT) == MAY_IMPORT[package]
 
 
-@pytest.mark.parametrize("package", ["microstructures", "fem", "studies"])
+@pytest.mark.parametrize(
+    "package", ["microstructures", "fem", "studies", "studies.case", "studies.sweep"]
+)
 def test_each_subpackage_imports_only_those_above_it_in_the_map(package):
     order = listed(package)
     assert parts(package) <= set(order)

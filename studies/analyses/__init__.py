@@ -3,7 +3,6 @@
 solving                   the conductivity by finite elements, beside Mori-Tanaka
 bounds_table              that result as a table, with the digits that its bounds justify
 remarks                   the notes below that table
-half_pixel, image_remarks  for an image: its uncertainty, and the notes and warnings on it
 estimating                the conductivity by mean-field schemes
 fitting, least_squares    keys of a case from measurements
 fit_result                what a fit found, and how it is printed

@@ -7,7 +7,6 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 import numpy as np
 
 import fem
-from microstructures import Cell, TracedImage
 from microstructures.arrays import Floats
 from studies.output.text_table import TextTable
 
@@ -34,23 +33,6 @@ def summarise(solution: fem.Solution, estimate: Floats, notes: Sequence[str]) ->
         f"and orders up to {solution.order}."
     )
     return TextTable(header, rows, (*notes, effort))
-
-
-def describe(cell: Cell | TracedImage, unit: str) -> str:
-    """The cell in one line."""
-    width, height = cell.size
-    placed = "placed by hand" if cell.method == "by hand" else f"method {cell.method}"
-    if isinstance(cell, TracedImage):
-        placed = "traced from {1} × {0} pixels".format(*cell.labels.shape)
-    particles = f"{cell.count:,} particle{'s' * (cell.count != 1)} ({placed})"
-    window = "a mirrored window of " * (cell.boundary == "mirror")
-    facts = [f"volume fraction {cell.volume_fraction:.6g}"]
-    if isinstance(cell, TracedImage) or cell.overlaps == "allow":
-        contacts = cell.region_map.contacts
-        facts.append(f"{contacts:,} contact{'s' * (contacts != 1)}")
-    if isinstance(cell, Cell) and 0 < cell.smallest_gap < math.inf:
-        facts.append(f"smallest gap {cell.smallest_gap:.3g} {unit}")
-    return f"{particles} in {window}{width:.6g} × {height:.6g} {unit}: {', '.join(facts)}."
 
 
 def bracketed(value: float, lower: float, upper: float) -> tuple[str, str, str]:

@@ -1,30 +1,25 @@
 """Every mean-field estimate and bound that applies to a case, side by side."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from microstructures.arrays import Floats
-from studies.analyses.remarks import ELLIPSES_OF_IMAGE
 from studies.case import Case, CaseError, CaseLike, as_case, located
-from studies.mean_field import conductivity_along_fibres, schemes
-from studies.mean_field.bounds import bounds_that_hold, broken_bounds, depend_on_contacts
+from studies.mean_field import conductivity_along_fibres
+from studies.mean_field.composite import Composite
 from studies.mean_field.measures import kapitza_radii, shape_factors
-from studies.mean_field.numerical import ACCURACY
-from studies.mean_field.population import Population, populations_of_case
-from studies.mean_field.table import NAMES, tabulate
-from studies.mean_field.tensors import matrix_tensor, mean_tensors, mori_tanaka_from
-from studies.output.text_table import TextTable
+from studies.mean_field.numerical import accuracy_of
+from studies.mean_field.population import populations_of_case
+from studies.mean_field.schemes import SCHEMES, USUAL, broken_bounds, evaluate, skew
+from studies.mean_field.table import tabulate
+from studies.output.text_table import PrintsAsTable, TextTable
 
 logger = logging.getLogger(__name__)
 
-_DISTRIBUTION = (
-    "These values are for the distribution of sizes and angles, and not for one cell's particles."
-)
-_PLACED = "Particles that are placed by hand enter with their own sizes and angles."
 _NO_CONTACTS = "These schemes ignore contacts. For particles that overlap, use kapitza solve."
 _NO_WINDOW = "These values are for the larger material. In its mirrored window, k_xy is 0."
 _THREE_POINT = (
@@ -34,7 +29,7 @@ _THREE_POINT = (
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimates:
+class Estimates(PrintsAsTable):
     """What `estimate` found. It prints as a table.
 
     Attributes
@@ -74,12 +69,6 @@ class Estimates:
     accuracy: float
     conductivity_along_fibres: float | None = None
 
-    def __repr__(self) -> str:
-        return str(self.summary)
-
-    def _repr_html_(self) -> str:
-        return self.summary.html()
-
     @property
     def mori_tanaka(self) -> Floats:
         """The Mori-Tanaka tensor (d, d) for the distribution of particles, in W/(m K)."""
@@ -90,16 +79,17 @@ class Estimates:
         """The known faults of Mori-Tanaka that show in this case."""
         found = []
         for key in {"mori_tanaka", "mori_tanaka_exact"} & set(self.schemes):
-            tensor = self.schemes[key]
-            if (skew := np.abs(tensor - tensor.T).max()) > self.accuracy * np.abs(tensor).max():
+            name, tensor = SCHEMES[key].name, self.schemes[key]
+            if amount := skew(tensor, self.accuracy):
                 found.append(
-                    f"{NAMES[key]} is unsymmetric, by {skew:.3g} W/(m K), but a real conductivity "
+                    f"{name} is unsymmetric, by {amount:.3g} W/(m K), but a real conductivity "
                     "tensor is symmetric. This happens when particles differ in conductivity, and "
                     "also in shape or angle."
                 )
-            if broken := broken_bounds(tensor, self.bounds, self.accuracy):
+            bounds = broken_bounds(tensor, self.bounds, self.accuracy)
+            if broken := [bound for bound in bounds if bounds[bound]]:
                 found.append(
-                    f"{NAMES[key]} is outside the bounds ({NAMES[broken[0]]}), so no real "
+                    f"{name} is outside the bounds ({SCHEMES[broken[0]].name}), so no real "
                     "composite has this conductivity."
                 )
         return sorted(found)
@@ -138,9 +128,7 @@ class Estimates:
         }
 
     def _notes(self) -> tuple[str, ...]:
-        notes = [_DISTRIBUTION]
-        if any(family.placed for family in self.case.families):
-            notes = [ELLIPSES_OF_IMAGE if self.case.image else _PLACED]
+        notes = self.case.geometry.notes_on_estimates()
         if self.case.overlaps == "allow":
             notes.append(_NO_CONTACTS)
         has_k_xy = abs(self.mori_tanaka[0, 1]) > self.accuracy * self.mori_tanaka.trace()
@@ -159,7 +147,10 @@ class Estimates:
         notes += [f"{label}: k_corr {value:.5g}." for label, value in self.k_corr.items()]
         return (
             *notes,
-            *(f"Left out: {NAMES[key]}, because {why}." for key, why in self.left_out.items()),
+            *(
+                f"Left out: {SCHEMES[key].name}, because {why}."
+                for key, why in self.left_out.items()
+            ),
         )
 
 
@@ -195,60 +186,29 @@ def estimate(case: CaseLike, exact: bool = False) -> Estimates:
     3.2357 2.1343
     """
     case = as_case(case)
-    matrix, populations = matrix_tensor(case), populations_of_case(case)
+    populations = populations_of_case(case)
+    composite = Composite(case, populations)
     with located(case.source.name):
-        if exact and case.dimension == 3 and any(p.is_approximate for p in populations):
+        if exact and any(p.is_approximate and not p.needs_elements(exact) for p in populations):
             raise CaseError(
                 "exact tensors need finite elements, which are 2D only. Leave out --exact."
             )
-        tensors = [mean_tensors(matrix, population) for population in populations]
-        found = {"mori_tanaka": mori_tanaka_from(matrix, populations, tensors)}
-        best = tensors
-        if exact:
-            best = [
-                mean_tensors(matrix, population, exact) if population.is_approximate else known
-                for population, known in zip(populations, tensors, strict=True)
-            ]
-            found["mori_tanaka_exact"] = mori_tanaka_from(matrix, populations, best)
-    compared, left_out = _compared(matrix, populations)
-    bounds = bounds_that_hold(matrix, populations)
-    if depend_on_contacts(populations):
-        reason = "the lengths of interfaces and contacts are not known without a cell"
-        left_out |= dict.fromkeys(("wiener_lower", "wiener_upper"), reason)
-    if case.dimension == 3 and populations:
-        try:
-            bounds["torquato_rintoul_lower"] = schemes.torquato_rintoul_lower(matrix, populations)
-        except schemes.NotApplicableError as reason:
-            left_out["torquato_rintoul_lower"] = str(reason)
+        tensors, left_out = evaluate(composite, SCHEMES if exact else USUAL)
+    found = {key: tensor for key, [tensor] in tensors.items() if not np.isnan(tensor).any()}
+    percolating = {
+        key: "the perfect conductors percolate in it" for key in tensors if key not in found
+    }
+    best = composite.exact_concentrations if exact else composite.concentrations
     estimates = Estimates(
         case,
-        schemes=found | compared | {"dilute": _dilute(matrix, populations, tensors)},
-        bounds={key: bounds[key] for key in NAMES if key in bounds},
-        left_out=left_out,
-        kapitza_radius=kapitza_radii(matrix, populations),
-        k_corr=shape_factors(matrix, populations, best),
-        accuracy=ACCURACY if any(p.needs_elements(exact) for p in populations) else 1e-8,
+        schemes={key: found[key] for key in found if SCHEMES[key].kind == "estimate"},
+        bounds={key: found[key] for key in found if SCHEMES[key].kind != "estimate"},
+        left_out=left_out | percolating,
+        kapitza_radius=kapitza_radii(composite.matrix, populations),
+        k_corr=shape_factors(composite.matrix, populations, best),
+        accuracy=accuracy_of(any(p.needs_elements(exact) for p in populations)),
         conductivity_along_fibres=conductivity_along_fibres(case),
     )
     for warning in estimates.warnings:
         logger.warning("%s", warning)
     return estimates
-
-
-def _compared(
-    matrix: Floats, populations: Sequence[Population]
-) -> tuple[dict[str, Floats], dict[str, str]]:
-    found, left_out = {}, {}
-    for scheme in schemes.COMPARED:
-        try:
-            found[scheme.__name__] = scheme(matrix, populations) if populations else matrix
-        except schemes.NotApplicableError as reason:
-            left_out[scheme.__name__] = str(reason)
-    return found, left_out
-
-
-def _dilute(matrix: Floats, populations: Sequence[Population], tensors: Sequence[Floats]) -> Floats:
-    return matrix + sum(
-        population.fractions.sum() * (flux - matrix @ gradient)
-        for population, (gradient, flux) in zip(populations, tensors, strict=True)
-    )

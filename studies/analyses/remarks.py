@@ -4,11 +4,10 @@ import numpy as np
 
 from microstructures.arrays import Flags, Floats
 from studies.case import Case
+from studies.mean_field.composite import matrix_tensor
 from studies.mean_field.numerical import is_isotropic
-from studies.mean_field.tensors import matrix_tensor
 
 _FAR_FROM_ISOTROPIC = 1.2  # the ratio of the principal conductivities
-ELLIPSES_OF_IMAGE = "Estimates are for ellipses with the areas and second moments of the particles."
 _DIRECTIONS = {(True, True): "along x and y", (True, False): "along x", (False, True): "along y"}
 
 
@@ -27,22 +26,12 @@ def on_mori_tanaka(case: Case, left_out: str) -> list[str]:
     """What the estimate beside a solution stands for, or why there is none."""
     if left_out:
         return [f"There is no Mori-Tanaka estimate, because {left_out}."]
-    if case.image:
-        return [f"{ELLIPSES_OF_IMAGE} They ignore contacts between particles."]
-    remarks = [
-        "Mori-Tanaka is for this cell's particles. kapitza estimate gives it for the distribution "
-        "of sizes and angles."
-    ]
-    if case.overlaps == "allow":
-        remarks.append(
-            "Mori-Tanaka ignores contacts: it treats the visible areas as separate particles."
-        )
-    return remarks
+    return case.geometry.notes_on_estimate_of_cell()
 
 
 def on_isotropy(case: Case, conductivity: Floats) -> list[str]:
     """A remark if the case describes an isotropic material, but this cell is far from it."""
-    if not _describes_an_isotropic_material(case):
+    if not (case.geometry.is_isotropic and is_isotropic(matrix_tensor(case))):
         return []
     if np.isinf(conductivity).any():
         low, high = np.sort(conductivity.diagonal())
@@ -56,13 +45,3 @@ def on_isotropy(case: Case, conductivity: Floats) -> list[str]:
         "It is too small to represent random particles. Raise count, or take the mean of many "
         "cells with kapitza sweep.",
     ]
-
-
-def _describes_an_isotropic_material(case: Case) -> bool:
-    families = [family for family in case.families if family.count]
-    return (
-        case.image is None
-        and case.packing.method not in ("square", "hexagonal")
-        and is_isotropic(matrix_tensor(case))
-        and all(not family.placed and family.orientation == "random" for family in families)
-    )

@@ -12,7 +12,7 @@ from microstructures import Cell, Family, Shape, default_method, random_cell
 from microstructures.arrays import Floats
 from studies.analyses.bounds_table import bracketed
 from studies.case import CaseError
-from studies.output.text_table import TextTable
+from studies.output.text_table import PrintsAsTable, TextTable
 
 logger = logging.getLogger(__name__)
 
@@ -22,7 +22,7 @@ _TOLERANCES = (1e-3, 1e-5)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ShapeCheck:
+class ShapeCheck(PrintsAsTable):
     """What `check_shape` found for bonded particles in a matrix of conductivity 1.
 
     Attributes
@@ -49,12 +49,6 @@ class ShapeCheck:
     solutions: tuple[fem.Solution, ...]
     gradient: Floats
     flux: Floats
-
-    def __repr__(self) -> str:
-        return str(self.summary)
-
-    def _repr_html_(self) -> str:
-        return self.summary.html()
 
     @property
     def cell(self) -> Cell:

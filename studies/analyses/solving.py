@@ -10,13 +10,14 @@ import numpy as np
 import fem
 from microstructures import Cell, MeshError, TracedImage
 from microstructures.arrays import Flags, Floats
-from studies.analyses import half_pixel, image_remarks, remarks
-from studies.analyses.bounds_table import describe, summarise
-from studies.case import Case, CaseLike, as_case, cell_record, generate, located, materials
+from studies.analyses import remarks
+from studies.analyses.bounds_table import summarise
+from studies.case import Case, CaseLike, as_case, cell_record, generate, located, media
+from studies.case.geometry.base import Assessment
 from studies.mean_field import conductivity_along_fibres, mori_tanaka_of_cell
 from studies.mean_field.along_fibres import fractions_of_cell
 from studies.mean_field.population import why_no_estimate
-from studies.output.text_table import TextTable
+from studies.output.text_table import PrintsAsTable, TextTable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +28,7 @@ _SKEW = 1e-4  # of the trace; well above the error of numerical concentration te
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(PrintsAsTable):
     """What `solve` found. It prints as a table.
 
     Attributes
@@ -101,12 +102,6 @@ class Result:
             )
         return cls(case, solution, estimate)
 
-    def __repr__(self) -> str:
-        return str(self.summary)
-
-    def _repr_html_(self) -> str:
-        return self.summary.html()
-
     @property
     def cell(self) -> Cell | TracedImage:
         return self.solution.cell
@@ -129,14 +124,12 @@ class Result:
 
     @property
     def half_pixel_uncertainty(self) -> float:
-        if self.half_pixel_range is None:
-            return np.nan
-        return half_pixel.relative_change(self.conductivity, self.half_pixel_range.T)
+        return self._assessment.figures.get("half_pixel_uncertainty", np.nan)
 
     @property
     def warnings(self) -> list[str]:
         """Reasons why an image may not give the conductivity of the real material."""
-        return image_remarks.warnings(self.case, self.half_pixel_uncertainty)
+        return list(self._assessment.warnings)
 
     @property
     def spanning(self) -> Flags:
@@ -162,7 +155,7 @@ class Result:
         if not left_out and np.isnan(self.mori_tanaka).any():
             left_out = "the concentration tensors of the particles could not be computed"
         return [
-            *image_remarks.notes(self.case, self.half_pixel_uncertainty, self.half_pixel_range),
+            *self._assessment.notes,
             *remarks.on_spanning(self.case, self.spanning),
             *remarks.on_mori_tanaka(self.case, left_out),
             *remarks.on_isotropy(self.case, self.conductivity),
@@ -171,7 +164,7 @@ class Result:
     @property
     def summary(self) -> TextTable:
         """The table that is printed."""
-        notes = [describe(self.cell, self.case.shown_unit), *self.notes]
+        notes = [self.case.geometry.describe(self.cell), *self.notes]
         if (along := self.conductivity_along_fibres) is not None:
             notes.append(f"Along the fibres (normal to the plane, exact): {along:.6g} W/(m K).")
         return summarise(self.solution, self.mori_tanaka, notes)
@@ -215,10 +208,6 @@ class Result:
         of_cell = cell_record(self.case, self.cell)
         for family, (x, y) in zip(of_cell["families"], self.spanning.tolist(), strict=True):
             family |= {"spans_x": x, "spans_y": y}
-        if self.case.image:
-            of_cell["half_pixel_uncertainty"] = self.half_pixel_uncertainty
-            of_cell["half_pixel_range"] = self.half_pixel_range
-            of_cell["warnings"] = self.warnings
         return {
             "conductivity": self.conductivity,
             "lower": self.lower,
@@ -227,10 +216,20 @@ class Result:
             "conductivity_along_fibres": self.conductivity_along_fibres,
             "mori_tanaka": None if self._why_no_estimate else self.mori_tanaka,
             "notes": self.notes,
+            "warnings": self.warnings,
             "tolerance": self.case.solver.tolerance,
             "order": self.solution.order,
             "unknowns": self.solution.unknowns,
-        } | of_cell
+            **of_cell,
+            **self._assessment.figures,
+        }
+
+    @cached_property
+    def _assessment(self) -> Assessment:
+        moved = (
+            np.full((2, 2), np.nan) if self.half_pixel_range is None else self.half_pixel_range.T
+        )
+        return self.case.geometry.assess(media(self.case), self.conductivity, moved)
 
     @property
     def _why_no_estimate(self) -> str:
@@ -270,20 +269,14 @@ def solve(case: CaseLike) -> Result:
     cell, settings = generate(case), case.solver
     with located(case.source.name):
         solution = fem.homogenize(
-            cell,
-            np.array(case.matrix),
-            materials(case),
-            settings.tolerance,
-            settings.order,
-            settings.mesh_size,
+            cell, *media(case), settings.tolerance, settings.order, settings.mesh_size
         )
     if solution.gap > settings.tolerance:
         logger.warning("With solver.order and mesh_size both fixed, the tolerance is not met.")
     result = Result.of(case, solution)
-    [moved] = half_pixel.moved_conductivities(case, [(np.array(case.matrix), materials(case))])
-    if not np.isnan(moved).any():
-        values = np.c_[moved.T, result.conductivity.diagonal()]
-        result = replace(result, half_pixel_range=np.c_[values.min(axis=1), values.max(axis=1)])
+    [moved] = case.geometry.moved_conductivities([media(case)])
+    figures = case.geometry.assess(media(case), solution.conductivity, moved).figures
+    result = replace(result, half_pixel_range=figures.get("half_pixel_range"))
     for warning in result.warnings:
         logger.warning("%s", warning)
     return result

@@ -9,25 +9,21 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from microstructures import Shape
-from studies.case.amounts import completed, implied_area
-from studies.case.cautions import on_metres, on_singular_contacts, on_what_has_no_effect
-from studies.case.conflicts import refuse_conflicts, refuse_overfilling
+from microstructures import Cell, Shape, TracedImage
 from studies.case.errors import CaseError, located
-from studies.case.family import CaseFamily
-from studies.case.family_reading import read_family
-from studies.case.image import CaseImage, measured_in, read_case_image
-from studies.case.image_keys import with_image_defaults
-from studies.case.keys import CaseKeys, PackingKeys, SolverKeys
-from studies.case.paths import get_value, set_value
-from studies.case.placing import with_visible_areas
+from studies.case.families.cautions import on_metres, on_singular_contacts, on_what_has_no_effect
+from studies.case.families.family import CaseFamily
+from studies.case.families.materials import material_of
+from studies.case.families.user_shapes import pickled_with
+from studies.case.geometry.base import CaseGeometry, Media
+from studies.case.geometry.image.reading import CaseImage
+from studies.case.geometry.kinds import read_geometry
+from studies.case.keys.case_file import PackingKeys, SolverKeys
+from studies.case.keys.paths import get_value, set_value
+from studies.case.keys.stored_images import with_image_arrays
+from studies.case.keys.values import Tensor
 from studies.case.source import Source, plain, read_keys
-from studies.case.stored_images import with_image_arrays
-from studies.case.user_shapes import pickled_with
-from studies.case.validation import validated
-from studies.case.values import Tensor
 
 logger = logging.getLogger(__name__)
 
@@ -60,6 +56,8 @@ class Case:
         "refuse" or "allow", and "periodic" or "mirror", with their defaults filled in.
     image
         None, unless the case has `cell.image`. `generate` gives the traced picture.
+    geometry
+        Its kind of geometry, which makes the cell. Its own attributes are internal.
 
     Examples
     --------
@@ -80,6 +78,11 @@ class Case:
     overlaps: str = "refuse"
     boundary: str = "periodic"
     image: CaseImage | None = None
+    geometry: CaseGeometry[Any] = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.geometry is None:
+            object.__setattr__(self, "geometry", read_geometry(self.source))
 
     def __repr__(self) -> str:
         labels = ", ".join(family.label for family in self.families)
@@ -87,8 +90,7 @@ class Case:
 
     def __reduce__(self) -> tuple[Any, ...]:
         shapes = [*self.source.shapes, *(type(f.shape) for f in self.families if f.shape)]
-        state = vars(self) | {"source": replace(self.source, results={})}
-        return _unpickled, (pickled_with(state, shapes),)
+        return _unpickled, (pickled_with(vars(self), shapes),)
 
     def value(self, key: str) -> Any:
         """Look up what the case sets a key to.
@@ -157,7 +159,7 @@ class Case:
     @property
     def shown_unit(self) -> str:
         """The unit for labels: `length_unit`, or "pixels" for an image that has no scale."""
-        return "pixels" if self.image and not self.image.scale_from else self.length_unit
+        return self.geometry.shown_unit
 
     @property
     def _labels(self) -> list[str]:
@@ -253,14 +255,53 @@ def as_case(case: CaseLike) -> Case:
     )
 
 
+def generate(case: CaseLike, seed: int | None = None) -> Cell | TracedImage:
+    """Make the cell of particles that a case describes, or trace its image.
+
+    Parameters
+    ----------
+    case
+        A Case, the path of a case file, or a dictionary of its keys.
+    seed
+        A whole number, zero or more, in place of the case's `packing.seed`. The same seed always
+        gives the same cell.
+
+    Returns
+    -------
+    microstructures.Cell or microstructures.TracedImage
+        With one entry of `families` for each of the case's, and lengths in `case.length_unit`.
+
+    Raises
+    ------
+    CaseError
+        If the case does not determine a cell.
+    PackingError, OverlapError
+        If the particles do not fit, or those placed by hand overlap and may not.
+
+    Examples
+    --------
+    >>> fibres = {"conductivity": 5, "count": 10, "volume_fraction": 0.3}
+    >>> generate({"matrix": {"conductivity": 1}, "inclusions": [fibres]}, seed=7)
+    <Cell 1 × 1: 10 particles, 30.00%, adsorption>
+    """
+    return with_seed(as_case(case), seed).geometry.cell()
+
+
+def with_seed(case: Case, seed: int | None) -> Case:
+    """The case with this seed, if one is given."""
+    return case if seed is None else case.with_values({"packing.seed": seed})
+
+
+def media(case: Case) -> Media:
+    """What the phases are made of, as the finite elements take it."""
+    return np.array(case.matrix), [material_of(family) for family in case.families]
+
+
 def cautions(case: Case) -> Iterator[str]:
     """Warnings about keys that are valid, but are unlikely to do what the user wants."""
-    assumes_metres = case.value("cell.length_unit") is None and (
-        case.image is None or case.image.scale_from == "case"
-    )
     has_matrix = sum(family.volume_fraction or 0 for family in case.families) < 1 - 1e-9
     for family in case.families:
-        if assumes_metres:
+        if case.geometry.assumes_metres:
             yield from on_metres(family, case.matrix, case.size)
         yield from on_what_has_no_effect(family, case.overlaps)
         if case.overlaps == "allow" and has_matrix:
@@ -269,44 +310,22 @@ def cautions(case: Case) -> Iterator[str]:
 
 def _case_from(source: Source) -> Case:
     with located(source.name):
-        keys = with_image_defaults(validated(source.keys))
-        refuse_conflicts(keys)
-        families = [read_family(keys, index, source) for index in range(len(keys.inclusions))]
-        if keys.cell.image is None:
-            image, size = None, _pair(keys.cell.size) if keys.cell.size else None
-            families = _with_amounts(keys, families, size, source)
-        else:
-            image = read_case_image(keys, families, source)
-            size, families = _pair(image.traced.size), measured_in(image, families)
+        geometry = read_geometry(source)
+    keys = geometry.keys
     return Case(
         keys.dimension,
         keys.cell.length_unit,
-        size,
+        geometry.size,
         keys.matrix.conductivity,
-        tuple(families),
+        geometry.families,
         keys.packing,
         keys.solver,
         source,
         keys.overlaps,
         keys.cell.boundary,
-        image,
+        getattr(geometry, "image", None),
+        geometry,
     )
-
-
-def _pair(size: ArrayLike) -> tuple[float, float]:
-    width, height = np.resize(size, 2).tolist()
-    return width, height
-
-
-def _with_amounts(
-    keys: CaseKeys, families: list[CaseFamily], size: tuple[float, float] | None, source: Source
-) -> list[CaseFamily]:
-    if size and any(family.placed and family.may_be_cut for family in families):
-        families = with_visible_areas(families, size, keys.cell.boundary, source)
-    if keys.dimension == 2 and (area := implied_area(families, size and size[0] * size[1])):
-        families = completed(families, area)
-    refuse_overfilling(families)
-    return families
 
 
 def _unpickled(state: bytes) -> Case:

@@ -11,8 +11,8 @@ import numpy as np
 
 from microstructures import Shape
 from studies.case.errors import CaseError, located
-from studies.case.nesting import DEEPEST_NESTING, refuse_deep_toml, too_deep
-from studies.case.stored_images import ImageArray, StoredPicture, with_image_arrays
+from studies.case.keys.nesting import DEEPEST_NESTING, refuse_deep_toml, too_deep
+from studies.case.keys.stored_images import ImageArray, StoredPicture, with_image_arrays
 from studies.readers.images import Picture, read_image
 from studies.readers.tables import TextFile
 
@@ -45,6 +45,9 @@ class Source:
     files: dict[str, TextFile] = field(default_factory=dict)
     pictures: dict[str, StoredPicture] = field(default_factory=dict)
     results: dict[tuple[object, str], Any] = field(default_factory=dict)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"results": {}}
 
     def file(self, name: str, sheet: str | int | None = None) -> TextFile:
         key = name if sheet is None else f"{name}, sheet {sheet!r}"

@@ -5,7 +5,15 @@ from typing import Annotated
 
 import typer
 
-from studies.cli.options import AsJson, ShapeFiles, check_pictures, show, user_shapes
+from studies.cli.options import (
+    AsJson,
+    ShapeFiles,
+    check_pictures,
+    picture_option,
+    save_picture,
+    show,
+    user_shapes,
+)
 
 
 def check_shape(
@@ -23,10 +31,7 @@ def check_shape(
             metavar="C", help="The particle's conductivity divided by that of the matrix."
         ),
     ] = 10.0,
-    plot: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Draw the shape and a cell of it: .png, .pdf or .svg."),
-    ] = None,
+    plot: Annotated[Path | None, picture_option("Draw the shape and a cell of it")] = None,
     as_json: AsJson = False,
     shapes: ShapeFiles = None,
 ) -> None:
@@ -39,7 +44,6 @@ def check_shape(
     check = shape_check.check_shape(shape, contrast)
     show(check, as_json)
     if plot:
-        from studies.plots.saving import save
         from studies.plots.shape import plot_shape
 
-        save(plot_shape(shape, check.cell), plot)
+        save_picture(plot_shape(shape, check.cell), plot)

@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from studies.cli.options import AsJson, CaseFile, ShapeFiles, check_pictures, read_case, show
+from studies.cli.options import (
+    AsJson,
+    CaseFile,
+    ShapeFiles,
+    check_pictures,
+    picture_option,
+    read_case,
+    save_picture,
+    show,
+)
 
 
 def estimate(
@@ -40,10 +49,7 @@ def fit(
         ),
     ] = None,
     as_json: AsJson = False,
-    plot: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Draw the correlation plot: .png, .pdf or .svg."),
-    ] = None,
+    plot: Annotated[Path | None, picture_option("Draw the correlation plot")] = None,
     shapes: ShapeFiles = None,
 ) -> None:
     """Fit keys of a case to measured conductivities."""
@@ -61,6 +67,5 @@ def fit(
     show(found, as_json)
     if plot:
         from studies.plots.fit import plot_fit
-        from studies.plots.saving import save
 
-        save(plot_fit(found), plot)
+        save_picture(plot_fit(found), plot)

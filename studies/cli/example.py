@@ -32,7 +32,7 @@ def example(
         print(_with_whole_image_path(examples[key]), end="")
     else:
         from studies.case import CaseError, suggestion
-        from studies.case.image_template import case_for_image
+        from studies.case.geometry.image.template import case_for_image
         from studies.readers.images import IMAGE_SUFFIXES
 
         if not name.lower().endswith(IMAGE_SUFFIXES):

@@ -7,18 +7,13 @@ from typing import Annotated
 import typer
 
 from studies.cli.failures import UNFINISHED
-from studies.cli.options import ShapeFiles, read_case
+from studies.cli.options import ShapeFiles, folder_option, read_case
 
 logger = logging.getLogger(__name__)
 
 
 def figures(
-    folder: Annotated[
-        Path,
-        typer.Option(
-            "-o", "--output", metavar="DIR", help="The folder for the pictures, tables and report."
-        ),
-    ],
+    folder: Annotated[Path, folder_option("pictures, tables and report")],
     numbers: Annotated[
         list[int] | None,
         typer.Argument(

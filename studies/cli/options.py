@@ -35,6 +35,18 @@ ShapeFiles = Annotated[
 ]
 
 
+def file_option(purpose: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar="FILE", help=purpose)
+
+
+def picture_option(purpose: str) -> Any:
+    return file_option(f"{purpose}: .png, .pdf or .svg.")
+
+
+def folder_option(purpose: str) -> Any:
+    return typer.Option("-o", "--output", metavar="DIR", help=f"The folder for the {purpose}.")
+
+
 def user_shapes(files: list[Path] | None) -> "list[type[Shape]]":
     from studies.case import load_shapes
 
@@ -53,6 +65,12 @@ def check_pictures(*paths: Path | None, case: "Case | None" = None) -> None:
 
     for path in filter(None, paths):
         check_writable(path, _PICTURE_SUFFIXES, case.source.paths() if case else ())
+
+
+def save_picture(drawing: Any, path: Path) -> None:
+    from studies.plots.saving import save
+
+    save(drawing, path)
 
 
 def show(found: Printable, as_json: bool) -> None:

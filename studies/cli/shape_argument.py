@@ -8,7 +8,7 @@ from typing import Any
 
 from microstructures import Outline, Shape
 from studies.case import CaseError, located, make_shape
-from studies.case.nesting import refuse_deep_toml
+from studies.case.keys.nesting import refuse_deep_toml
 from studies.readers import tables
 
 # The one built-in shape whose key has no default.

@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from studies.cli.options import AsJson, CaseFile, ShapeFiles, check_pictures, read_case, show
+from studies.cli.options import (
+    AsJson,
+    CaseFile,
+    ShapeFiles,
+    check_pictures,
+    file_option,
+    picture_option,
+    read_case,
+    save_picture,
+    show,
+)
 
 
 def solve(
@@ -15,15 +25,9 @@ def solve(
         float | None,
         typer.Option(metavar="T", help="The largest relative width of the bounds."),
     ] = None,
-    plot: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Draw the temperature and flux: .png, .pdf or .svg."),
-    ] = None,
+    plot: Annotated[Path | None, picture_option("Draw the temperature and flux")] = None,
     export: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="Write the mesh and fields: .vtu, .msh, .inp or .ccx.inp."
-        ),
+        Path | None, file_option("Write the mesh and fields: .vtu, .msh, .inp or .ccx.inp.")
     ] = None,
     shapes: ShapeFiles = None,
 ) -> None:
@@ -55,9 +59,7 @@ def solve(
     show(result, as_json)
 
     if plot:
-        from studies.plots.saving import save
-
-        save(result.plot(), plot)
+        save_picture(result.plot(), plot)
     if export:
         from studies.export import write_solution
 

@@ -6,19 +6,14 @@ from typing import Annotated
 import typer
 
 from studies.cli.failures import UNFINISHED
-from studies.cli.options import ShapeFiles, user_shapes
+from studies.cli.options import ShapeFiles, folder_option, user_shapes
 
 
 def sweep(
     study_file: Annotated[
         Path, typer.Argument(metavar="STUDY", help="A case file with a table [sweep].")
     ],
-    folder: Annotated[
-        Path | None,
-        typer.Option(
-            "-o", "--output", metavar="DIR", help="The folder for the tables, plots and report."
-        ),
-    ] = None,
+    folder: Annotated[Path | None, folder_option("tables, plots and report")] = None,
     workers: Annotated[
         int | None,
         typer.Option(
@@ -37,8 +32,8 @@ def sweep(
     """Run a parameter study. If it was interrupted, run it again to finish it."""
     from microstructures import InputError
     from studies.sweep import load_study, run_study
-    from studies.sweep.folder import Folder
-    from studies.sweep.page import verdict
+    from studies.sweep.folder.page import verdict
+    from studies.sweep.folder.store import Folder
     from studies.sweep.run import rows_missing
 
     if folder is None and not dry_run:
@@ -48,7 +43,7 @@ def sweep(
         if folder and folder.exists():
             study = Folder(folder, study).study  # with the folder's packing method
         print(study)
-        if folder and folder.exists() and not study.estimates_only:
+        if folder and folder.exists() and study.groups:
             print(f"Rows still missing in {folder}: {rows_missing(study, folder):,}")
         return
 

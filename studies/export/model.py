@@ -24,7 +24,7 @@ from microstructures.meshing import (
     side_nodes,
     without_folds,
 )
-from studies.case import Case, located, materials
+from studies.case import Case, located, media
 from studies.export.names import MATRIX, WINDOW_SIDES, family_names
 
 
@@ -99,7 +99,7 @@ def model_of_solution(case: Case, solution: Solution, order: int) -> Model:
 
 
 def _model(case: Case, cell: Geometry, mesh: Mesh, order: int) -> Model:
-    medium = Phases(cell).medium(np.array(case.matrix), materials(case))
+    medium = Phases(cell).medium(*media(case))
     conductivity, conductance = medium.conductivity_in(mesh), medium.conductance_in(mesh)
     heated, imperfect = medium.carries_heat(mesh)[:, 0], np.isfinite(conductance)
     neighbours = mesh.facing[imperfect] // 3

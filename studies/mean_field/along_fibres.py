@@ -42,8 +42,6 @@ def conductivity_along_fibres(case: Case, fractions: ArrayLike | None = None) ->
         return None
     if fractions is None and any(f.placed and f.may_be_cut and f.coating for f in case.families):
         return None
-    if fractions is None and case.image:
-        fractions = np.outer(case.image.fractions, [1, 0])
     shares = _fractions_of_case(case) if fractions is None else np.asarray(fractions, float)
     phases = [(1 - shares.sum(), case.matrix)]
     for family, (cores, coatings) in zip(case.families, shares, strict=True):
@@ -66,6 +64,8 @@ def fractions_of_cell(cell: Geometry) -> Floats:
 
 
 def _fractions_of_case(case: Case) -> Floats:
+    if all(f.volume_fraction is not None and not f.coating for f in case.families):
+        return np.array([[family.volume_fraction, 0.0] for family in case.families])
     fractions = np.zeros((len(case.families), 2))
     for population in populations_of_case(case):
         cores = population.core_fractions

@@ -8,14 +8,19 @@ import numpy as np
 
 import mt
 from microstructures import Ellipse
-from microstructures.arrays import Floats, chunks
+from microstructures.arrays import Floats
 from studies.case import Case, CaseFamily, Sample
 from studies.mean_field.population import Population
+from studies.readers.tables import METRES
 
 CONDUCTANCE_KEYS = ("interface_conductance", "contact_conductance")
 MATERIAL_KEYS = ("conductivity", *CONDUCTANCE_KEYS, "coating.conductivity")
 ANGLE_KEYS = ("orientation", "orientation.mean")
-_MOST_PARTICLES_AT_ONCE = 50_000  # which keeps the work arrays small
+
+
+def as_in_families(case: Case, key: str, value: Any) -> Any:
+    """A case file's value, with a conductance per the case's unit of length."""
+    return value * METRES[case.length_unit] if key in CONDUCTANCE_KEYS else value
 
 
 def array_keys(case: Case, family: CaseFamily) -> set[str]:
@@ -37,6 +42,8 @@ def array_family(population: Population, arrays: Mapping[str, Floats]) -> mt.Fam
 
     An array for interface_conductance is per the case's unit of length.
     """
+    if not arrays:
+        return population.mt_family
     if arrays.keys() <= set(MATERIAL_KEYS):
         family = population.mt_family
     else:
@@ -60,11 +67,6 @@ def kinds_of_particle(population: Population) -> int:
     if population.particles is None and isinstance(sizes, mt.LogNormal | mt.GradingCurve):
         return len(sizes.quadrature()[1]) if population.family.size_matters else 1
     return len(population.fractions)
-
-
-def chunks_of_cases(count: int, particles_each: int) -> list[slice]:
-    """Parts of `count` cases that are small enough to be evaluated at once."""
-    return chunks(count, max(1, _MOST_PARTICLES_AT_ONCE // max(1, particles_each)))
 
 
 def _lists_its_particles(family: CaseFamily) -> bool:

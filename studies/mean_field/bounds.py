@@ -1,73 +1,49 @@
 """The bounds that hold for a composite, whatever the shape of its particles."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 import mt
 from microstructures import Particles
 from microstructures.arrays import Floats, norm, turned
-from studies.mean_field.numerical import is_isotropic
+from studies.mean_field.composite import Composite
+from studies.mean_field.conditions import FREEZING_FRACTION
+from studies.mean_field.formulas import equal_particles
 from studies.mean_field.population import Population
 
-_JOINED = (None, np.inf)  # as the contact conductance of bonded particles
 
-
-def bounds_that_hold(matrix: Floats, populations: Sequence[Population]) -> dict[str, Floats]:
-    """From the lowest to the highest. An infinite bound says nothing, and is left out."""
-    if not populations:
-        return {"wiener_lower": matrix, "wiener_upper": matrix}
-    if depend_on_contacts(populations):
-        return {}
-    mt_families = _constituents(populations)
-    lower, upper = mt.wiener_bounds(matrix, mt_families)
-    for population in populations:
+@lru_cache(maxsize=1)  # The two bounds are two rows of the table.
+def wiener(composite: Composite) -> mt.Bounds:
+    lower, upper = mt.wiener_bounds(composite.matrix, _constituents(composite))
+    for population in composite.populations:
         if population.particles and not population.has_closed_form:
             # (lower⁻¹ + the interfaces' resistivity)⁻¹, in a form that lets lower be 0.
             in_series = lower @ _interface_resistivity(population, population.particles)
             lower = np.linalg.solve(np.eye(2) + in_series, lower)
-    bounds = {"wiener_lower": lower}
-
-    # A cell of given particles need not be isotropic, even if they are circles.
-    if is_isotropic(matrix) and all(p.is_isotropic and not p.family.placed for p in populations):
-        isotropic = mt.hashin_shtrikman_bounds(matrix, mt_families)
-        if all(population.family.conductance == np.inf for population in populations):
-            bounds["hashin_shtrikman_lower"] = isotropic.lower
-        bounds["hashin_shtrikman_upper"] = isotropic.upper
-    bounds["wiener_upper"] = upper
-    return {key: bound for key, bound in bounds.items() if np.isfinite(bound).all()}
+    return mt.Bounds(lower, upper)
 
 
-def depend_on_contacts(populations: Sequence[Population]) -> bool:
-    """Whether the amounts of interface, contact and coating are unknown, and the bounds too."""
-    families = [population.family for population in populations]
-    return any(family.may_be_cut for family in families) and any(
-        family.coating or family.conductance < np.inf or family.contact_conductance not in _JOINED
-        for family in families
-    )
+@lru_cache(maxsize=1)
+def hashin_shtrikman(composite: Composite) -> mt.Bounds:
+    return mt.hashin_shtrikman_bounds(composite.matrix, _constituents(composite))
 
 
-def broken_bounds(tensor: Floats, bounds: Mapping[str, Floats], accuracy: float) -> list[str]:
-    """The bounds that n·K·n leaves in some direction n, by more than the relative accuracy.
-
-    The three-point bound does not count: it holds for one arrangement, and not for every one.
-    """
-    broken = []
-    for key, bound in bounds.items():
-        if key == "torquato_rintoul_lower":
-            continue
-        excess = ((tensor + tensor.T) / 2 - bound) * (1 if key.endswith("upper") else -1)
-        if np.linalg.eigvalsh(excess).max() > accuracy * np.abs(tensor).max():
-            broken.append(key)
-    return broken
+def three_point(composite: Composite) -> Floats:
+    """It is NaN for the variants that are too dense."""
+    spheres = equal_particles(composite, composite.populations[0])
+    holds = spheres["volume_fraction"] <= FREEZING_FRACTION
+    spheres["volume_fraction"] = np.where(holds, spheres["volume_fraction"], 0.0)
+    bound = mt.isotropic(mt.torquato_rintoul_lower(composite.matrix[..., 0, 0], **spheres), 3)
+    return np.where(holds[..., None, None], bound, np.nan)
 
 
-def _constituents(populations: Sequence[Population]) -> list[mt.Family]:
+def _constituents(composite: Composite) -> list[mt.Family]:
     """Families with the same materials in the same amounts, which is all that the bounds see."""
     mt_families = []
-    for population in populations:
-        mt_family, particles = population.mt_family, population.particles
+    for population, mt_family in zip(composite.populations, composite.families, strict=True):
+        particles = population.particles
         if population.has_closed_form or particles is None:
             mt_families.append(mt_family)
             continue

@@ -11,22 +11,21 @@ import numpy as np
 import mt
 from microstructures.arrays import Floats
 from studies.case import Case
-from studies.mean_field.array_families import MATERIAL_KEYS, array_family, chunks_of_cases
+from studies.mean_field.array_families import MATERIAL_KEYS
+from studies.mean_field.composite import MATRIX, Composite
 from studies.mean_field.interpolation import evaluate_sparingly
+from studies.mean_field.mori_tanaka import mori_tanaka
 from studies.mean_field.numerical import TOLERANCE
 from studies.mean_field.population import NoMatrixError, Population
-from studies.mean_field.tensors import matrix_tensor, mean_tensors, mori_tanaka_from
 
 # The values by family's label and key. Conductances are per the geometry's unit of length.
 Materials: TypeAlias = dict[tuple[str, str], Any]
 PopulationsOf: TypeAlias = Callable[[Case], list[Population]]
 
-_MATRIX = ("matrix", "conductivity")
-
 
 def materials_of(case: Case, scale: float = 1.0) -> Materials:
     """The case's materials, as they would act on a geometry that is `scale` times smaller."""
-    materials: Materials = {_MATRIX: case.matrix}
+    materials: Materials = {MATRIX: case.matrix}
     for family in case.families:
         coating = family.coating.conductivity if family.coating else None
         contact = family.contact_conductance and family.contact_conductance * scale
@@ -61,28 +60,10 @@ def mori_tanaka_for_materials(
             found[indices] = np.nan
             continue
         if numbers and populations and all(p.has_closed_form for p in populations):
-            found[indices] = _in_closed_form(case, populations, numbers, len(indices))
+            for part, composite in Composite(case, populations, numbers).parts():
+                found[indices[part]] = mt.isotropic_part(mori_tanaka(composite))
         else:
             found[indices] = _by_interpolation(geometry, populations_of, first, numbers)
-    return found
-
-
-def _in_closed_form(
-    case: Case, populations: Sequence[Population], numbers: Materials, count: int
-) -> Floats:
-    found = np.empty(count)
-    for part in chunks_of_cases(
-        count, sum(len(population.fractions) for population in populations)
-    ):
-        matrix = numbers[_MATRIX][part] if _MATRIX in numbers else matrix_tensor(case)
-        families = []
-        for population in populations:
-            label = population.family.label
-            own = {
-                key: numbers[label, key][part] for key in MATERIAL_KEYS if (label, key) in numbers
-            }
-            families.append(array_family(population, own))
-        found[part] = mt.isotropic_part(mt.mori_tanaka(matrix, families))
     return found
 
 
@@ -94,12 +75,11 @@ def _by_interpolation(
     def solved(logarithms: tuple[float, ...]) -> Floats:
         changed = dict(zip(numbers, map(math.exp, logarithms), strict=True))
         case = with_materials(geometry, first | changed)
-        matrix, populations = matrix_tensor(case), populations_of(case)
-        tensors = [mean_tensors(matrix, population) for population in populations]
-        return np.log(mt.isotropic_part(mori_tanaka_from(matrix, populations, tensors))) - offset
+        [tensor] = mori_tanaka(Composite(case, populations_of(case)))
+        return np.log(mt.isotropic_part(tensor)) - offset
 
     # The tolerance is relative to the largest value. This keeps the values near 1 in any unit.
-    offset = math.log(np.max(first[_MATRIX])) - 1
+    offset = math.log(np.max(first[MATRIX])) - 1
     if not numbers:
         return np.exp(solved(()) + offset)
     points = np.log(np.column_stack(list(numbers.values())))
@@ -123,7 +103,7 @@ def with_materials(case: Case, materials: Materials) -> Case:
                 coating=coating,
             )
         )
-    return replace(case, matrix=materials[_MATRIX], families=tuple(families))
+    return replace(case, matrix=materials[MATRIX], families=tuple(families))
 
 
 def _is_ordinary(value: Any) -> bool:

@@ -21,9 +21,11 @@ TOLERANCE = 1e-5  # of one solve, and of interpolation
 ACCURACY = 10 * TOLERANCE  # of a result
 
 
-def numerical_tensors(matrix: Floats, population: Population, particles: Particles) -> Floats:
+def numerical_tensors(matrix: Floats, population: Population) -> Floats:
     """T and χT, (2, 2, 2), averaged by volume over the population."""
-    family, distribution = population.family, population.angle_distribution
+    family, particles = population.family, population.particles
+    distribution = population.angle_distribution
+    assert particles is not None
     units = np.array([1.0, matrix.trace() / 2])[:, None, None]
     angle_matters = family.has_fixed_tensor or not is_isotropic(matrix)
     log_a, log_b = np.log(particles.scales).T
@@ -59,6 +61,11 @@ def numerical_tensors(matrix: Floats, population: Population, particles: Particl
     if population.is_random:
         return units * _mean_over_angles(mean_at, _uniform_quadrature)
     return units * mean_at(particles.angles % 180)
+
+
+def accuracy_of(needs_elements: bool) -> float:
+    """The relative numerical error of an estimate."""
+    return ACCURACY if needs_elements else 1e-8
 
 
 def is_isotropic(tensor: Floats) -> bool:

@@ -10,7 +10,7 @@ import mt
 from microstructures import Cell, Circle, Ellipse, Particles, TracedImage
 from microstructures.arrays import Floats
 from studies.case import Case, CaseError, CaseFamily, Sample, located
-from studies.case.sizes import by_number
+from studies.case.families.sizes import by_number
 
 # Sizes this much rarer than the commonest change no digit, and can be too extreme to coat or mesh.
 _NEGLIGIBLE_ELLIPSES, _NEGLIGIBLE_SHAPES = 1e-10, 1e-6
@@ -106,6 +106,28 @@ class Population:
         """Whether the family as a whole prefers no direction."""
         return self.is_random or (self.is_round and self.mt_family.is_isotropic)
 
+    @property
+    def is_plain_and_round(self) -> bool:
+        """Whether the particles are uncoated circles or spheres of an isotropic material."""
+        return self.is_round and not self.family.coating and np.ndim(self.family.conductivity) == 0
+
+    @property
+    def is_void(self) -> bool:
+        return self.family.conductivity == 0 or self.family.conductance == 0
+
+    @property
+    def median_radius(self) -> float:
+        """The radius that half of the volume lies below."""
+        sizes = self.family.sizes
+        if isinstance(sizes, mt.LogNormal):
+            return float(np.asarray(sizes.median))
+        if isinstance(sizes, mt.GradingCurve):
+            return float(np.exp(np.interp(0.5, np.asarray(sizes.passing), np.log(sizes.radii))))
+        if self.particles is None:
+            return sizes if isinstance(sizes, float) else 1.0
+        radii, volumes = self.particles.radii, self.fractions
+        return float(np.quantile(radii, 0.5, weights=volumes, method="inverted_cdf"))
+
 
 def populations_of_case(case: Case, radius_scales: Floats | None = None) -> list[Population]:
     """Each family that takes up any volume, over its distribution of sizes and angles."""
@@ -121,15 +143,8 @@ def populations_of_case(case: Case, radius_scales: Floats | None = None) -> list
 
 def populations_of_cell(case: Case, cell: Cell | TracedImage) -> list[Population]:
     """The very particles of a cell that was generated from the case."""
-    if isinstance(cell, TracedImage):
-        return populations_of_case(case)  # whose families hold the ellipses of the image
-    _refuse_without_matrix(case, cell.volume_fraction)
-    families = zip(case.families, cell.families, cell.visible_areas, strict=True)
-    return [
-        _of_particles(family, particles, visible_areas / cell.area)
-        for family, particles, visible_areas in families
-        if visible_areas.any()
-    ]
+    families = case.geometry.families_in(cell, case.families)
+    return populations_of_case(replace(case, families=tuple(families)))
 
 
 def why_no_estimate(case: Case, volume_fraction: float) -> str:
@@ -138,9 +153,7 @@ def why_no_estimate(case: Case, volume_fraction: float) -> str:
         return "the matrix is a void, so heat flows only where particles meet"
     if volume_fraction > 1 - _NO_MATRIX:
         return "the particles cover the whole cell, so there is no matrix"
-    if case.image and case.image.ellipses is None:
-        return "one particle spans the image"
-    return ""
+    return case.geometry.why_no_estimate
 
 
 def _refuse_without_matrix(case: Case, volume_fraction: float) -> None:
@@ -152,19 +165,14 @@ def _refuse_without_matrix(case: Case, volume_fraction: float) -> None:
             )
 
 
-def _of_particles(family: CaseFamily, particles: Particles, fractions: Floats) -> Population:
-    """Each particle keeps its whole shape, but has only the share of the cell that it shows."""
-    shown = fractions > 0
-    return Population(family, particles.subset(shown), fractions[shown])
-
-
 def _of_family(family: CaseFamily, radius_scale: float) -> Population:
     fraction = family.volume_fraction
     if fraction is None:
         raise CaseError("volume_fraction is missing. Give it, such as 0.3 for 30 %.")
     if placed := family.placed:
         areas = placed.areas if family.visible_areas is None else family.visible_areas
-        return _of_particles(family, placed, fraction * _shares(areas))
+        # Each particle keeps its whole shape, but has only the share of the cell that it shows.
+        return Population(family, placed.subset(areas > 0), fraction * _shares(areas[areas > 0]))
     if family.sizes is None and family.size_matters:
         cause = "coating" if family.coating else "interface_conductance"
         raise CaseError(

@@ -1,152 +1,136 @@
-"""The estimates that Mori-Tanaka is compared with, each only where it applies.
+"""The table of all estimates and bounds, through which every command reaches them."""
 
-A function's name is its key in `Estimates` and in JSON.
-"""
-
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 import mt
-from microstructures.arrays import Floats
-from studies.mean_field.numerical import is_isotropic
-from studies.mean_field.population import Population
-
-# Implicit schemes evaluate every particle at every angle some hundred times.
-_MOST_EVALUATIONS = 20_000
-ANGLES = {2: 60, 3: 30_000}
+from microstructures.arrays import Flags, Floats
+from studies.mean_field import bounds, formulas
+from studies.mean_field import conditions as needs
+from studies.mean_field.composite import Composite
+from studies.mean_field.conditions import Condition, NotApplicableError
 
 
-class NotApplicableError(Exception):
-    """The message says why."""
+@dataclass(frozen=True)
+class Scheme:
+    name: str
+    formula: Callable[[Composite], Floats]
+    conditions: tuple[Condition, ...] = ()
+    # A lower or upper bound holds for every arrangement of the particles.
+    kind: Literal["estimate", "lower", "upper", "bound for one arrangement"] = "estimate"
 
 
-def mori_tanaka_printed(matrix: Floats, populations: Sequence[Population]) -> Floats:
-    """The paper's equivalent circles or spheres. Particles placed by hand count as random."""
-    _require(is_isotropic(matrix), "the matrix is anisotropic")
-    for population in populations:
-        _require(population.is_isotropic or population.family.placed, "particles are aligned")
-        _require(not population.family.coating, "the paper has no coatings")
-        _require(
-            population.has_closed_form or np.ndim(population.family.conductivity) == 0,
-            "the paper has no tensor conductivity for these shapes",
-        )
-    mt_families = [
-        replace(population.mt_family, orientation="random") for population in populations
-    ]
-    return mt.mori_tanaka_printed(matrix, mt_families)
+_IMPLICIT = (needs.CLOSED_FORMS, needs.KNOWN_ANGLES, needs.AFFORDABLE)
+_ISOTROPIC = (
+    needs.PARTICLES,
+    needs.ISOTROPIC_ARRANGEMENT,
+    needs.KNOWN_INTERFACES._replace(otherwise=""),
+)
+
+# By their keys in `Estimates`, in JSON and in sweeps, in the order in which they are shown.
+SCHEMES = {
+    "mori_tanaka": Scheme("Mori-Tanaka", formulas.mori_tanaka),
+    "mori_tanaka_exact": Scheme("Mori-Tanaka with exact tensors", formulas.mori_tanaka_exact),
+    "mori_tanaka_printed": Scheme(
+        "Mori-Tanaka as printed",
+        formulas.mori_tanaka_printed,
+        (
+            needs.ISOTROPIC_MATRIX,
+            needs.NOT_ALIGNED,
+            needs.NO_COATING,
+            needs.TENSORS_ONLY_IN_ELLIPSOIDS,
+        ),
+    ),
+    "hasselman_johnson": Scheme(
+        "Hasselman-Johnson",
+        formulas.hasselman_johnson,
+        (needs.ISOTROPIC_MATRIX, needs.PLAIN_AND_ROUND, needs.ONE_SOLID_FAMILY),
+    ),
+    "self_consistent": Scheme("Self-consistent", formulas.implicit(mt.self_consistent), _IMPLICIT),
+    "differential": Scheme("Differential", formulas.implicit(mt.differential), _IMPLICIT),
+    "dilute": Scheme("Dilute", formulas.dilute),
+    "wiener_lower": Scheme(
+        "Wiener, lower", lambda c: bounds.wiener(c).lower, (needs.KNOWN_INTERFACES,), "lower"
+    ),
+    "hashin_shtrikman_lower": Scheme(
+        "Hashin-Shtrikman, lower",
+        lambda c: bounds.hashin_shtrikman(c).lower,
+        (*_ISOTROPIC, needs.BONDED),
+        "lower",
+    ),
+    "torquato_rintoul_lower": Scheme(
+        "Three-point, lower",
+        bounds.three_point,
+        (
+            needs.PARTICLES,
+            needs.THREE_DIMENSIONS,
+            needs.ISOTROPIC_MATRIX,
+            needs.ONE_FAMILY_OF_SPHERES,
+            needs.ONE_SIZE,
+            needs.BELOW_FREEZING,
+        ),
+        "bound for one arrangement",
+    ),
+    "hashin_shtrikman_upper": Scheme(
+        "Hashin-Shtrikman, upper", lambda c: bounds.hashin_shtrikman(c).upper, _ISOTROPIC, "upper"
+    ),
+    "wiener_upper": Scheme(
+        "Wiener, upper", lambda c: bounds.wiener(c).upper, (needs.KNOWN_INTERFACES,), "upper"
+    ),
+}
+USUAL = tuple(key for key in SCHEMES if key != "mori_tanaka_exact")
+IMPLICIT = tuple(key for key in SCHEMES if needs.AFFORDABLE in SCHEMES[key].conditions)
 
 
-def hasselman_johnson(matrix: Floats, populations: Sequence[Population]) -> Floats:
-    """One family at its median radius, and any pores in a first step."""
-    _require(is_isotropic(matrix), "the matrix is anisotropic")
-    _require(
-        all(map(_is_plain_and_round, populations)),
-        "it is for round, isotropic, uncoated particles",
-    )
-    *pores, solid = sorted(populations, key=lambda population: not is_void(population))
-    _require(all(map(is_void, pores)), "it is for one family of particles, with or without pores")
-    conductivity = mt.hasselman_johnson(
-        matrix[0, 0],
-        solid.family.conductivity,
-        solid.fractions.sum(),
-        conductance=solid.family.conductance,
-        radius=median_radius(solid),
-        porosity=sum(population.fractions.sum() for population in pores),
-        dimension=len(matrix),
-    )
-    return mt.isotropic(conductivity, len(matrix))
+class Evaluation(NamedTuple):
+    tensors: dict[str, Floats]  # (cases, d, d) for each scheme that applies
+    left_out: dict[str, str]  # the reason, for each of the others that gives one
 
 
-def self_consistent(matrix: Floats, populations: Sequence[Population]) -> Floats:
-    return _implicit(mt.self_consistent, matrix, populations)
+def tensors_by(key: str, composite: Composite) -> Floats:
+    """One scheme's tensors (cases, d, d), with NaN for infinity. Raises NotApplicableError."""
+    scheme, dimension = SCHEMES[key], composite.case.dimension
+    tensors = composite.matrix
+    if composite.populations or needs.PARTICLES in scheme.conditions:
+        for condition in scheme.conditions:
+            if not condition.holds(composite):
+                raise NotApplicableError(condition.otherwise)
+        tensors = scheme.formula(composite)
+    tensors = np.broadcast_to(tensors, (len(composite), dimension, dimension))
+    is_finite = np.isfinite(tensors).all(axis=(1, 2), keepdims=True)
+    if scheme.kind != "estimate" and not is_finite.any():
+        raise NotApplicableError("")  # An infinite bound says nothing.
+    return np.where(is_finite, tensors, np.nan)
 
 
-def differential(matrix: Floats, populations: Sequence[Population]) -> Floats:
-    return _implicit(mt.differential, matrix, populations)
+def evaluate(composite: Composite, keys: Collection[str] = USUAL) -> Evaluation:
+    found = Evaluation({}, {})
+    for key in keys:
+        try:
+            found.tensors[key] = tensors_by(key, composite)
+        except NotApplicableError as reason:
+            if str(reason):
+                found.left_out[key] = str(reason)
+    return found
 
 
-COMPARED = (mori_tanaka_printed, hasselman_johnson, self_consistent, differential)
+def broken_bounds(
+    tensors: Floats, others: Mapping[str, Floats], accuracy: float
+) -> dict[str, Flags]:
+    """For each bound among the others, where n·K·n leaves it by more than the relative accuracy."""
+    symmetric, noise = (tensors + tensors.mT) / 2, accuracy * np.abs(tensors).max(axis=(-2, -1))
+    signs = {"lower": -1, "upper": 1}
+    return {
+        key: np.linalg.eigvalsh(sign * np.nan_to_num(symmetric - bound)).max(axis=-1) > noise
+        for key, bound in others.items()
+        if (sign := signs.get(SCHEMES[key].kind))
+    }
 
 
-def torquato_rintoul_lower(matrix: Floats, populations: Sequence[Population]) -> Floats:
-    """The three-point bound, for one family of equal spheres."""
-    _require(is_isotropic(matrix), "the matrix is anisotropic")
-    _require(
-        len(matrix) == 3 and len(populations) == 1 and _is_plain_and_round(populations[0]),
-        "it is for one family of isotropic, uncoated spheres",
-    )
-    (spheres,) = populations
-    sizes = spheres.family.sizes
-    has_no_spread = isinstance(sizes, mt.LogNormal) and sizes.span == 0
-    _require(isinstance(sizes, float | None) or has_no_spread, "the spheres differ in size")
-    try:
-        bound = mt.torquato_rintoul_lower(
-            matrix[0, 0],
-            spheres.family.conductivity,
-            spheres.fractions.sum(),
-            conductance=spheres.family.conductance,
-            radius=median_radius(spheres),
-        )
-    except ValueError as error:
-        raise NotApplicableError("it holds only up to a volume fraction of 0.49") from error
-    return mt.isotropic(bound, 3)
-
-
-def _implicit(
-    scheme: Callable[[Floats, list[mt.Family]], Floats],
-    matrix: Floats,
-    populations: Sequence[Population],
-) -> Floats:
-    """A scheme that places the particles in a medium which it has yet to find."""
-    _require(all(p.has_closed_form for p in populations), "these particles have no closed form")
-    _require(angles_are_known(populations), "an orientation tensor does not determine it")
-    isotropic = is_isotropic(matrix) and all(p.is_isotropic for p in populations)
-    angles = 1 if isotropic else ANGLES[len(matrix)]
-    evaluations = sum(
-        len(p.fractions) * (angles if p.angle_distribution and p.mt_family.angle_matters else 1)
-        for p in populations
-    )
-    _require(
-        evaluations <= _MOST_EVALUATIONS, "it would take minutes (the package mt can compute it)"
-    )
-    try:
-        tensor = scheme(matrix, [population.mt_family for population in populations])
-    except ValueError as error:
-        raise NotApplicableError("it does not converge") from error
-    _require(np.isfinite(tensor).all(), "the perfect conductors percolate in it")
-    return tensor
-
-
-def angles_are_known(populations: Sequence[Population]) -> bool:
-    """An orientation tensor is only a moment of the angles. Implicit schemes need all of them."""
-    return not any(isinstance(p.angle_distribution, mt.OrientationTensor) for p in populations)
-
-
-def _require(condition: object, otherwise: str) -> None:
-    if not condition:
-        raise NotApplicableError(otherwise)
-
-
-def _is_plain_and_round(population: Population) -> bool:
-    """Whether the particles are uncoated circles or spheres of an isotropic material."""
-    family = population.family
-    return population.is_round and not family.coating and np.ndim(family.conductivity) == 0
-
-
-def is_void(population: Population) -> bool:
-    return population.family.conductivity == 0 or population.family.conductance == 0
-
-
-def median_radius(population: Population) -> float:
-    """The radius that half of the volume lies below."""
-    sizes = population.family.sizes
-    if isinstance(sizes, mt.LogNormal):
-        return float(np.asarray(sizes.median))
-    if isinstance(sizes, mt.GradingCurve):
-        return float(np.exp(np.interp(0.5, np.asarray(sizes.passing), np.log(sizes.radii))))
-    if population.particles is None:
-        return sizes if isinstance(sizes, float) else 1.0
-    radii, volumes = population.particles.radii, population.fractions
-    return float(np.quantile(radii, 0.5, weights=volumes, method="inverted_cdf"))
+def skew(tensors: Floats, accuracy: float) -> Floats:
+    """The largest |k_ij − k_ji| of each tensor, or 0 if that is within the relative accuracy."""
+    largest = np.abs(tensors - tensors.mT).max(axis=(-2, -1))
+    return np.where(largest > accuracy * np.abs(tensors).max(axis=(-2, -1)), largest, 0.0)

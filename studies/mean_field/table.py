@@ -6,23 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from microstructures.arrays import Floats
-from studies.mean_field.bounds import broken_bounds
+from studies.mean_field.schemes import SCHEMES, broken_bounds
 from studies.output.text_table import TextTable
-
-NAMES = {
-    "mori_tanaka": "Mori-Tanaka",
-    "mori_tanaka_exact": "Mori-Tanaka with exact tensors",
-    "mori_tanaka_printed": "Mori-Tanaka as printed",
-    "hasselman_johnson": "Hasselman-Johnson",
-    "self_consistent": "Self-consistent",
-    "differential": "Differential",
-    "dilute": "Dilute",
-    "wiener_lower": "Wiener, lower",
-    "hashin_shtrikman_lower": "Hashin-Shtrikman, lower",
-    "torquato_rintoul_lower": "Three-point, lower",
-    "hashin_shtrikman_upper": "Hashin-Shtrikman, upper",
-    "wiener_upper": "Wiener, upper",
-}
 
 
 def tabulate(
@@ -36,12 +21,12 @@ def tabulate(
         # Off the diagonal, what is below the accuracy is rounding.
         noise = accuracy * np.abs(tensor).max() * (1 - np.eye(len(tensor)))
         shown = np.where(np.abs(tensor) > noise, tensor, 0.0)
-        outside = key in schemes and broken_bounds(tensor, bounds, accuracy)
+        outside = key in schemes and any(broken_bounds(tensor, bounds, accuracy).values())
         numbers = [
             f"{shown[index]:#.{digits}g}".rstrip(".") if shown[index] else "0"
             for index in columns.values()
         ]
-        rows.append((NAMES[key], *numbers, "outside the bounds" if outside else ""))
+        rows.append((SCHEMES[key].name, *numbers, "outside the bounds" if outside else ""))
     return TextTable(("W/(m K)", *columns, ""), tuple(rows))
 
 

@@ -1,6 +1,21 @@
 """Short texts for values, in tables and plots."""
 
+import math
 from collections.abc import Sequence
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "cell"), counted(1000, "cell")
+    ('1 cell', '1,000 cells')
+    """
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def if_known(number: float | None, form: str) -> str:
+    """A number in this format. One that is not known leaves its place empty."""
+    return "" if number is None or math.isnan(number) else format(number, form)
 
 
 def short_label(value: object, width: int = 60) -> str:

@@ -46,3 +46,17 @@ class TextTable:
         caption = element("caption", self.caption) if self.caption else ""
         rows = row("th", self.header) + "".join(row("td", entries) for entries in self.rows)
         return f"<table>{caption}{rows}</table><p>{'<br>'.join(map(html.escape, self.notes))}</p>"
+
+
+class PrintsAsTable:
+    """A result whose `summary` is what the console and a notebook show."""
+
+    @property
+    def summary(self) -> TextTable:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return str(self.summary)
+
+    def _repr_html_(self) -> str:
+        return self.summary.html()

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from studies.output.report import Section
 from studies.output.text_table import TextTable
-from studies.paper.settings import PACKING, QUICK, Settings
-from studies.paper.simulations import Simulations
-from studies.paper.symbols import MEANINGS, typeset_section
+from studies.paper.data.settings import PACKING, QUICK, Settings
+from studies.paper.data.simulations import Simulations
+from studies.paper.presentation.symbols import MEANINGS, typeset_section
 from studies.sweep import Row
 
 TITLE = "Mori-Tanaka compared with finite elements and measurements"

@@ -11,7 +11,11 @@ from microstructures.drawing import styled
 from studies.case import Case
 from studies.output import files
 from studies.output.report import Section, write_report
-from studies.paper import (
+from studies.paper import page
+from studies.paper.data.composites import bonded_studies, imperfect_study
+from studies.paper.data.settings import FULL, PACKING, QUICK, Settings
+from studies.paper.data.simulations import Simulations
+from studies.paper.figures import (
     figure_2,
     figure_4,
     figure_5,
@@ -20,13 +24,9 @@ from studies.paper import (
     figure_8,
     figure_9,
     figure_10,
-    page,
 )
-from studies.paper.composites import bonded_studies, imperfect_study
-from studies.paper.plate import Inputs, Plate, Recipe
-from studies.paper.settings import FULL, PACKING, QUICK, Settings
-from studies.paper.simulations import Simulations
-from studies.paper.symbols import typeset_section
+from studies.paper.presentation.plate import Inputs, Plate, Recipe
+from studies.paper.presentation.symbols import typeset_section
 from studies.plots.saving import save
 from studies.sweep import Row, Study, run_study
 

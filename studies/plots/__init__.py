@@ -2,10 +2,9 @@
 
 Cells and the shared style are in `microstructures.drawing`, and fields in `fem.drawing`.
 
-saving                        a figure to a file
-shape                         one shape, beside a cell of it
-pair_correlation              how random a cell is
-fit                           predictions against measurements
-sweep, sweep_estimates        a study's results over its swept keys, with cells and without them
-sweep_layout, sweep_panels    where each key goes in those, and the parts that they share
+saving              a figure to a file
+shape               one shape, beside a cell of it
+pair_correlation    how random a cell is
+fit                 predictions against measurements
+sweep               a study's plots as whole figures. They are drawn in `studies.sweep`
 """

@@ -164,6 +164,7 @@ class Summary:
 
 
 Record: TypeAlias = Row | Estimate | AllSchemes  # what a worker finds at one point
+Outcome: TypeAlias = tuple[int, Record]  # with the number of its point
 
 
 def tidy(records: Iterable[Row | Summary]) -> Iterator[dict[str, Any]]:

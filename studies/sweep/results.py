@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from microstructures import InputError
 from studies.case import CaseError, suggestion
+from studies.sweep.definition.study import Study
+from studies.sweep.models import model_of
 from studies.sweep.records import Row, Summary, tidy
-from studies.sweep.study import Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,7 +47,7 @@ class Results:
     summary: tuple[Summary, ...]
 
     def __repr__(self) -> str:
-        if self.study.estimates_only:
+        if not model_of(self.study).has_rows:
             return f"<Results: estimates at {len(self.summary):,} points>"
         return f"<Results: {len(self.rows):,} rows, of which {len(self.failures):,} failed>"
 
@@ -128,10 +129,20 @@ class Results:
         >>> keys = {"matrix": {"conductivity": 1}, "inclusions": [circles], "sweep": sweep}
         >>> axes = run_study(keys).plot(kind="schemes")
         """
-        from studies.plots.sweep import draw
-        from studies.plots.sweep_panels import figure_of
+        from matplotlib.axes import Axes
 
-        panels = draw(self, kind, ax)
+        from microstructures.drawing import styled
+        from studies.sweep.drawing.panels import figure_of
+
+        plots = model_of(self.study).plots()
+        if kind not in plots:
+            raise InputError(f"This study has no plot {kind!r}. Choose from {', '.join(plots)}.")
+        if ax is not None and not isinstance(ax, Axes):
+            raise InputError(
+                f'ax is {ax!r}. Give matplotlib axes, or name a plot as in kind="error".'
+            )
+        with styled():
+            panels = plots[kind].draw(self.study, self.summary, ax)
         return panels[0] if len(panels) == 1 else figure_of(panels)
 
     def to_dataframe(self, table: Literal["summary", "rows"] = "summary") -> Any:
@@ -163,7 +174,7 @@ class Results:
         """
         if table not in ("summary", "rows"):
             raise InputError(f'table is {table!r}. Give "summary" or "rows".')
-        if table == "rows" and self.study.estimates_only:
+        if table == "rows" and not model_of(self.study).has_rows:
             raise InputError('A sweep of estimates has no cells, and so no rows. Give "summary".')
         try:
             import pandas

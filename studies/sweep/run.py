@@ -1,25 +1,29 @@
 """Running a study: the one way in which many cells are solved.
 
-Every worker loads this module. So `folder` and `progress`, whose libraries are slow to load, are
-imported where they are used.
+Every worker loads this module. So the folder and the progress bar, whose libraries are slow to
+load, are imported where they are used.
 """
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from microstructures import InputError
 from microstructures.meshing import load_gmsh
-from studies.sweep.estimate_plan import EstimatePlan
+from studies.case.families.user_shapes import pickled_with
+from studies.sweep.cells.jobs import EstimateJob
+from studies.sweep.cells.plan import Plan
+from studies.sweep.definition.study import Study
+from studies.sweep.estimates.plan import EstimatePlan
 from studies.sweep.execution.cluster import ClusterRunner
+from studies.sweep.execution.job import Job, Setup
 from studies.sweep.execution.local import LocalRunner, worker_count
-from studies.sweep.jobs import EstimateJob, Job, Outcome, memory_of_largest_job, setup_of
-from studies.sweep.plan import Plan
-from studies.sweep.records import Estimate
+from studies.sweep.models import model_of
+from studies.sweep.records import Estimate, Outcome
 from studies.sweep.results import Results
-from studies.sweep.study import Study
 from studies.sweep.study_file import load_study, make_study
 
 
@@ -75,28 +79,27 @@ def run_study(
     if workers is not None and workers not in range(1, 1025):
         raise InputError(f"workers is {workers}. Give a whole number from 1 to 1024.")
     if folder is None:
-        plan = _plan(study)
-        _complete(plan, lambda outcomes: None, workers, scheduler, progress)
-        return plan.results()
+        return _completed(
+            model_of(study).plan(study), lambda outcomes: None, workers, scheduler, progress
+        )
 
-    from studies.sweep.folder import Folder
+    from studies.sweep.folder.store import Folder
 
     store = Folder(folder, study)
     with store.locked():
-        plan = _plan(store.study, store.finished())
+        plan = model_of(study).plan(store.study, store.finished())
         store.begin(plan.rows())
-        _complete(plan, store.add, workers, scheduler, progress)
-        results = plan.results()
+        results = _completed(plan, store.add, workers, scheduler, progress)
         store.finish(results)
     return results
 
 
 def rows_missing(study: Study, folder: str | Path) -> int:
     """How many rows a run would start on. With a precision, more may follow."""
-    from studies.sweep.folder import Folder
+    from studies.sweep.folder.store import Folder
 
     store = Folder(folder, study)
-    return _rows_in(_plan(store.study, store.finished()).next_stage())
+    return _rows_in(model_of(study).plan(store.study, store.finished()).next_stage())
 
 
 def _as_study(given: Study | str | Path | Mapping[str, Any]) -> Study:
@@ -112,12 +115,17 @@ def _as_study(given: Study | str | Path | Mapping[str, Any]) -> Study:
     )
 
 
-def _plan(study: Study, finished: Iterable[Outcome] = ()) -> Plan | EstimatePlan:
-    return EstimatePlan(study, finished) if study.estimates_only else Plan(study, finished)
-
-
 def _rows_in(jobs: Iterable[Job]) -> int:
     return sum(len(job.points) for job in jobs if not isinstance(job, EstimateJob))
+
+
+def setup_of(study: Study) -> Setup:
+    """The study as it is sent to workers, with the code of the user's shapes."""
+    shapes = [kind for kind, _ in study.shapes]
+    # Without the file's name, which would else stand before the message of every failed row.
+    case = replace(study.case, source=replace(study.case.source, name=""))
+    bare = Study(case, study.axes, study.effort)
+    return Setup(pickled_with(bare, shapes), study.effort.time_limit)
 
 
 def _runner(
@@ -126,27 +134,27 @@ def _runner(
     if scheduler is not None:
         return ClusterRunner(setup_of(study), scheduler)
     load_gmsh()  # Workers show no warnings, so this one says if they will have to do without gmsh.
-    return LocalRunner(setup_of(study), worker_count(memory_of_largest_job(study), workers))
+    return LocalRunner(setup_of(study), worker_count(model_of(study).memory(study), workers))
 
 
-def _complete(
+def _completed(
     plan: Plan | EstimatePlan,
     keep: Callable[[Sequence[Outcome]], None],
     workers: int | None,
     scheduler: str | None,
     progress: bool,
-) -> None:
-    from studies.sweep.progress import progress_bar
+) -> Results:
+    from studies.output.progress import progress_bar
 
-    if not (jobs := plan.next_stage()):
-        return
-    runner, done = _runner(plan.study, workers, scheduler), 0
-    with closing(runner), progress_bar(progress) as show:
-        while jobs:
-            total = done + _rows_in(jobs)
-            show(done, total)
-            for outcomes in runner.run(jobs):
-                keep([plan.add(outcome) for outcome in outcomes])
-                done += sum(not isinstance(record, Estimate) for _, record in outcomes)
+    if jobs := plan.next_stage():
+        runner, done = _runner(plan.study, workers, scheduler), 0
+        with closing(runner), progress_bar(progress) as show:
+            while jobs:
+                total = done + _rows_in(jobs)
                 show(done, total)
-            jobs = plan.next_stage()
+                for outcomes in runner.run(jobs):
+                    keep([plan.add(outcome) for outcome in outcomes])
+                    done += sum(not isinstance(record, Estimate) for _, record in outcomes)
+                    show(done, total)
+                jobs = plan.next_stage()
+    return Results(plan.study, tuple(plan.rows()), tuple(plan.summary()))

@@ -6,21 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from microstructures import Shape
-from studies.case import (
-    CaseError,
-    located,
-    make_case,
-    read_keys,
-    suggestion,
-)
+from studies.case import CaseError, located, make_case, read_keys, suggestion
 from studies.case.errors import closest
-from studies.case.paths import get_value, set_value
+from studies.case.keys.paths import get_value, set_value
+from studies.case.keys.validation import family_label
 from studies.case.source import plain
-from studies.case.validation import family_label
-from studies.sweep.axes import MOST_ROWS, Axis, read_axes
-from studies.sweep.effort import Effort, read_effort
-from studies.sweep.study import Study
-from studies.sweep.survey import with_batches, with_groups
+from studies.sweep.definition.axes import MOST_ROWS, Axis, read_axes
+from studies.sweep.definition.effort import Effort, read_effort
+from studies.sweep.definition.study import Study
+from studies.sweep.models import model_of
 
 
 def load_study(path: str | Path, shapes: Iterable[type[Shape]] = ()) -> Study:
@@ -89,26 +83,23 @@ def make_study(
     with located(path):
         settings, axes = _read_sweep(keys.pop("sweep", None))
         _set_first_values(keys, axes)
-        if keys.get("dimension") == 3 and settings.setdefault("estimates_only", True) is False:
+    case = make_case(keys, shapes, path)
+    with located(path):
+        if (reason := case.geometry.why_no_cell) and settings.setdefault(
+            "estimates_only", True
+        ) is False:
             raise CaseError(
-                "sweep.estimates_only is false, but dimension is 3, and cells are 2D. Leave out "
-                "one of the two keys."
+                f"sweep.estimates_only is false, but {reason}. Leave out one of the two keys."
             )
         effort = read_effort(settings)
-    study = Study(make_case(keys, shapes, path), axes, effort)
-    with located(path):
+        study = Study(case, axes, effort)
         if (rows := math.prod(len(axis.values) for axis in axes) * effort.stages[-1]) > MOST_ROWS:
             raise CaseError(
                 f"the study has {rows:,} rows, and the limit is {MOST_ROWS:,}. Split it into "
                 "several studies."
             )
         _refuse_overlapping_keys(study)
-        if study.case.image and effort.stages != [1]:
-            raise CaseError(
-                "an image is one cell, so it has no further realizations. Leave out "
-                'sweep.realizations and precision. For several images, give "cell.image" a list.'
-            )
-        return with_batches(study) if study.estimates_only else with_groups(study)
+        return model_of(study).survey(study)
 
 
 def _read_sweep(table: Any) -> tuple[dict[str, Any], tuple[Axis, ...]]:

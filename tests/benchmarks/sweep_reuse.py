@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 import studies
 from studies.case import read_keys
-from studies.sweep.plan import Plan
+from studies.sweep.cells.plan import Plan
 
 CASE = Path(__file__).parents[1] / "reference/random/ellipses3_50_kapitza.toml"
 CONTRASTS = {"from": 0.01, "to": 100, "count": 501, "spacing": "log"}

@@ -9,7 +9,7 @@ import sys
 import time
 
 import studies
-from studies.sweep.plan import realization_seed
+from studies.sweep.cells.plan import realization_seed
 
 FAMILY = {"conductivity": 20, "shape": "ellipse", "aspect_ratio": 3, "count": 50}
 KEYS = {"matrix": {"conductivity": 1}, "inclusions": [FAMILY | {"volume_fraction": 0.4}]}

@@ -16,8 +16,9 @@ from functools import partial
 
 from microstructures import InputError
 from studies.output.files import versions
-from studies.sweep.execution.job import Job, Outcome, Setup
+from studies.sweep.execution.job import Job, Setup
 from studies.sweep.execution.worker import Worker
+from studies.sweep.records import Outcome
 
 logger = logging.getLogger(__name__)
 

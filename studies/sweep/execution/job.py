@@ -1,13 +1,14 @@
 """What the workers need to know of a job."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, Protocol, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import fem
 from microstructures import InputError, MeshError
+from studies.sweep.records import Outcome, Record
 
-Outcome: TypeAlias = tuple[int, Any]  # a point, and the record of what was found there
 EXPECTED_ERRORS = (InputError, MeshError, fem.ToleranceError)
 
 
@@ -19,19 +20,22 @@ class Setup:
     time_limit: float  # seconds for each outcome
 
 
-class Job(Protocol):
+@dataclass(frozen=True)
+class Job(ABC):
     """Work that can be pickled, and yields one outcome for each of its points."""
 
-    @property
-    def points(self) -> tuple[int, ...]: ...
+    points: tuple[int, ...]
 
+    @abstractmethod
     def run(self, study: Any) -> Iterator[Outcome]: ...
 
-    def only(self, points: tuple[int, ...]) -> "Job":
-        """The same work for some of the points."""
-
-    def failure(self, message: str) -> Any:
+    @abstractmethod
+    def failure(self, message: str) -> Record:
         """The record of a point at which the work failed."""
+
+    def only(self, points: tuple[int, ...]) -> Self:
+        """The same work for some of the points."""
+        return replace(self, points=points)
 
 
 def explained(error: Exception) -> str:

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from fem.solver import available_cores, available_memory
-from studies.sweep.execution.job import Job, Outcome, Setup
+from studies.sweep.execution.job import Job, Setup
 from studies.sweep.execution.worker import Worker
+from studies.sweep.records import Outcome
 
 logger = logging.getLogger(__name__)
 

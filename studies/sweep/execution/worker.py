@@ -20,7 +20,8 @@ from typing import IO, Any
 
 import psutil
 
-from studies.sweep.execution.job import Job, Outcome, Setup, explained
+from studies.sweep.execution.job import Job, Setup, explained
+from studies.sweep.records import Outcome
 
 # Ctrl-C is for the parent to handle, and whatever is printed must stay out of the pipe.
 _START = """

@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 
 from microstructures import Ellipse, InputError, ShapeError, Star
 from studies import CaseError, load_case, load_shapes, make_case
-from studies.case import check_cell
 from studies.case.keys import CaseKeys, CellKeys, InclusionKeys
 
 TEXT = """\
@@ -162,7 +161,7 @@ KEYS = [
 @given(st.dictionaries(st.sampled_from(KEYS), VALUES, min_size=1, max_size=2))
 def test_any_value_of_any_key_is_taken_or_refused_but_never_crashes(values):
     try:
-        check_cell(case_with(FILLED).with_values(values))
+        case_with(FILLED).with_values(values).geometry.check()
     except InputError as error:
         assert "pydantic" not in str(error)
 

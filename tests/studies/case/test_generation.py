@@ -9,9 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from microstructures import OverlapError, ShapeError
 from mt import GradingCurve, LogNormal
-from studies import CaseError, generate, load_case, make_case, save_cell
-from studies.case import check_cell, packing_method, radius_scales
-from studies.case.sizes import draw
+from studies import CaseError, generate, load_case, make_case, make_study, save_cell
+from studies.case.families.sizes import draw
 from tests.helpers import case_of
 
 ALL_FOUR = {"count": 10, "volume_fraction": 0.1 * math.pi, "radius": 1.0}  # with a size of 10
@@ -30,7 +29,7 @@ def test_the_count_is_rounded_and_radii_are_scaled():
     case = case_of({"volume_fraction": 0.3, "radius": 1}, size=10)  # room for 9.55
     (particles,) = generate(case).families
     assert_allclose(particles.radii, [math.sqrt(3 / math.pi)] * 10)
-    assert radius_scales(case) == pytest.approx([math.sqrt(3 / math.pi)])
+    assert case.geometry.radius_scales() == pytest.approx([math.sqrt(3 / math.pi)])
 
 
 def test_with_no_length_the_cell_is_the_unit_square():
@@ -77,13 +76,13 @@ def test_a_radius_describes_the_core_and_a_fraction_the_outside():
 )
 def test_amounts_that_disagree_or_fall_short_are_refused(families, size, message):
     with pytest.raises(CaseError, match=message):
-        check_cell(case_of(*families, size=size))
+        case_of(*families, size=size).geometry.check()
 
 
 def test_a_large_case_is_checked_without_being_packed():
-    check_cell(case_of({"count": 100_000, "volume_fraction": 0.99}))
+    case_of({"count": 100_000, "volume_fraction": 0.99}).geometry.check()
     with pytest.raises(ShapeError, match="corner"):
-        check_cell(case_of(ALL_FOUR | {"outline": TRIANGLE, "coating": COATING}))
+        case_of(ALL_FOUR | {"outline": TRIANGLE, "coating": COATING}).geometry.check()
 
 
 def test_log_normal_radii_are_weighted_by_area():
@@ -118,8 +117,9 @@ def test_the_seed_alone_decides_the_cell():
 
 
 def test_one_method_suits_all_the_cases_of_a_study():
-    dilute, dense = (case_of({"count": 9, "volume_fraction": c}) for c in (0.1, 0.7))
-    assert (packing_method(dilute), packing_method(dilute, dense)) == ("adsorption", "relaxation")
+    dilute = case_of({"count": 9, "volume_fraction": 0.1})
+    both = make_study({**dilute.source.keys, "sweep": {"inclusions.volume_fraction": [0.1, 0.7]}})
+    assert (dilute.geometry.method(), both.methods) == ("adsorption", ["relaxation"])
 
 
 def test_any_cell_is_saved_without_loss(tmp_path):
@@ -147,8 +147,8 @@ def test_a_saved_cell_records_its_own_seed_and_its_settings_give_it_again(tmp_pa
     save_cell(tmp_path / "cell.csv", case, cell)
     settings = json.loads((tmp_path / "cell.settings.json").read_text())
     assert settings["packing"]["seed"] == 7
-    (scale,) = radius_scales(case, seed=7)
-    assert settings["families"][0]["radius_scale"] == scale != radius_scales(case)[0]
+    (scale,) = case.with_values({"packing.seed": 7}).geometry.radius_scales()
+    assert settings["families"][0]["radius_scale"] == scale != case.geometry.radius_scales()[0]
     again = generate(make_case(settings["case"]))
     assert_array_equal(again.families[0].centres, cell.families[0].centres)
     assert_array_equal(again.families[0].scales, cell.families[0].scales)

@@ -13,7 +13,6 @@ from PIL import Image
 import fem
 import studies
 from studies.analyses.bounds_table import bracketed
-from studies.case import check_cell
 
 EXAMPLES = Path(studies.__file__).parent / "examples"
 ARRAY = EXAMPLES / "square_array.toml"  # 6.335921 (Yan et al. 2016)
@@ -161,7 +160,7 @@ def test_every_example_is_listed_and_valid_as_printed(kapitza, write, path):
     assert path.stem in kapitza("example").out
     keys = studies.case.read_keys(write("case.toml", kapitza("example", path.stem).out))
     if "sweep" not in keys and (case := studies.make_case(keys)).dimension == 2:
-        check_cell(case)
+        case.geometry.check()
 
 
 def test_output_is_utf_8_in_any_locale_and_needs_neither_gmsh_nor_matplotlib(write):

@@ -13,10 +13,12 @@ from matplotlib.image import imread
 from shapely import Point, affinity, unary_union
 
 import studies
-from studies.paper import findings, run
-from studies.paper.curves import Curve
-from studies.paper.settings import FULL, Settings
-from studies.sweep.plan import Plan
+from studies.paper import run
+from studies.paper.data.curves import Curve
+from studies.paper.data.settings import FULL, Settings
+from studies.paper.presentation import findings
+from studies.sweep import Results
+from studies.sweep.cells.plan import Plan
 
 TINY = Settings(8, 2, 1e-2, (0.05, 0.4), radii_per_decade=1)
 SYNTHETIC_CEMENT = """
@@ -251,7 +253,7 @@ def test_failed_cells_are_reported_and_give_no_number(kapitza, tmp_path, monkeyp
         for job in plan.next_stage():
             for point in job.points:
                 plan.add((point, job.failure("The worker crashed.")))
-        return plan.results()
+        return Results(study, tuple(plan.rows()), tuple(plan.summary()))
 
     monkeypatch.setattr(run, "run_study", all_failing)
     done = kapitza("figures", 8, "-o", tmp_path, "--quick")

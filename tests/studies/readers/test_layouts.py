@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose
 from microstructures import InputError, OverlapError, TableError
 from studies import CaseError, generate, load_case, make_case
 from studies.readers.tables import TextFile, read_measurements
-from studies.sweep.sharing import geometry
+from studies.sweep.definition.sharing import geometry_key
 from tests.helpers import FORMS
 
 LAYOUTS = FORMS / "layouts"
@@ -359,7 +359,7 @@ def test_each_family_samples_its_own_rows(family):
 
 def test_a_sweep_does_not_scale_the_lengths_of_a_named_table():
     case = load_case(LAYOUTS / "no_header_named.toml")
-    small, large = (geometry(case.with_values({"cell.size": size})) for size in (2000, 2001))
+    small, large = (geometry_key(case.with_values({"cell.size": size})) for size in (2000, 2001))
     assert small != large
 
 

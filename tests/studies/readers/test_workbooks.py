@@ -13,7 +13,7 @@ from microstructures import InputError, TableError
 from studies import make_case, make_study
 from studies.readers import workbook
 from studies.readers.tables import TextFile, read_measurements
-from studies.sweep.manifest import changes, manifest
+from studies.sweep.folder.manifest import changes, manifest
 
 CURVE = [["Size (µm)", "Passing (%)"], [2, 0], [8, 10], [32, 100]]
 

@@ -18,7 +18,7 @@ def study_of():
 @pytest.fixture
 def no_page(monkeypatch):
     """Drawing takes longer than solving these small studies."""
-    monkeypatch.setattr("studies.sweep.folder.write_page", lambda results, folder: None)
+    monkeypatch.setattr("studies.sweep.folder.store.write_page", lambda results, folder: None)
 
 
 @pytest.fixture

@@ -59,7 +59,7 @@ def test_a_dry_run_counts_and_writes_nothing(kapitza, write, in_process, no_page
 
 
 def test_progress_goes_to_standard_error(kapitza, write, in_process, no_page, monkeypatch):
-    monkeypatch.setattr("studies.sweep.progress._SECONDS_BETWEEN_LINES", -1)
+    monkeypatch.setattr("studies.output.progress._SECONDS_BETWEEN_LINES", -1)
     run = kapitza("sweep", write("study.toml", STUDY.replace("0.9", "0.5")), "-o", "out")
     assert "4/8 rows, time left" in run.err
     assert "time left" not in run.out

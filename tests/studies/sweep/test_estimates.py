@@ -121,7 +121,7 @@ def test_many_points_are_a_few_arrays(monkeypatch):
     radii = {"from": 1, "to": 100, "count": 100}
     keys = keys_of(3, [SPHERES], {"radius": radii, "interface_conductance": radii})
     assert [len(batch) for batch in make_study(keys).batches] == [10_000]
-    monkeypatch.setattr("studies.mean_field.array_families._MOST_PARTICLES_AT_ONCE", 3000)
+    monkeypatch.setattr("studies.mean_field.composite._MOST_PARTICLES_AT_ONCE", 3000)
     summary = run_study(keys).summary
     equivalent = np.array([1 / (1 / 20 + 1 / math.prod(p.values.values())) for p in summary])
     # Bruggeman's equations for spheres: a quadratic, and the integral of the differential scheme.
@@ -133,7 +133,7 @@ def test_many_points_are_a_few_arrays(monkeypatch):
 
 
 def test_implicit_schemes_that_would_take_minutes_are_left_out_with_a_note(monkeypatch):
-    monkeypatch.setattr("studies.sweep.estimate_plan._HIGHEST_IMPLICIT_COST", 2)
+    monkeypatch.setattr("studies.sweep.estimates.plan.HIGHEST_IMPLICIT_COST", 2)
     sweep = {"orientation": ["random", [0, 0, 0]], "radius": [1, 2, 3]}
     at_random, *_, aligned = run_study(keys_of(3, [PLATELETS], sweep)).summary
     assert (math.isnan(at_random.differential), at_random.message) == (False, "")

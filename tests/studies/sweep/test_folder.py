@@ -8,8 +8,8 @@ import pytest
 
 from microstructures import InputError, Shape
 from studies import run_study
-from studies.sweep.folder import Folder
-from studies.sweep.jobs import CellJob
+from studies.sweep.cells.jobs import CellJob
+from studies.sweep.folder.store import Folder
 
 pytestmark = pytest.mark.usefixtures("no_page", "in_process")
 SWEEP = {"realizations": 2, "inclusions.conductivity": [2, 5]}

@@ -68,7 +68,7 @@ def test_an_estimate_that_fails_costs_no_row_and_no_other_estimate(study_of, mon
             raise fem.ToleranceError("It does not converge.")
         return mori_tanaka_for_materials(geometry, populations_of, materials)
 
-    monkeypatch.setattr("studies.sweep.jobs.mori_tanaka_for_materials", fail_for_voids)
+    monkeypatch.setattr("studies.sweep.cells.jobs.mori_tanaka_for_materials", fail_for_voids)
     results = run_study(study_of({"inclusions.conductivity": [0, 1]}, solver=ROUGH))
     voids, neutral = results.summary
     assert not results.failures

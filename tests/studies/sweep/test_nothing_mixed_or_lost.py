@@ -9,8 +9,8 @@ import pytest
 
 from microstructures import InputError, Outline, Shape
 from studies import run_study
-from studies.sweep.folder import Folder
-from studies.sweep.jobs import CellJob
+from studies.sweep.cells.jobs import CellJob
+from studies.sweep.folder.store import Folder
 from tests.helpers import table
 
 pytestmark = pytest.mark.usefixtures("in_process")

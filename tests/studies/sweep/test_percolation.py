@@ -5,8 +5,8 @@ import math
 import pytest
 
 from studies import run_study, solve, tidy
+from studies.sweep.cells.statistics import is_precise, summarise
 from studies.sweep.records import Estimate, Row
-from studies.sweep.statistics import is_precise, summarise
 
 OVERLAPPING = {"packing": {"method": "overlapping"}, "solver": {"tolerance": 1e-3}}
 

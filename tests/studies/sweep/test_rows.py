@@ -7,10 +7,10 @@ import pytest
 
 from studies import run_study, solve
 from studies.sweep import Row
-from studies.sweep.jobs import CellJob
-from studies.sweep.plan import Plan
+from studies.sweep.cells.jobs import CellJob
+from studies.sweep.cells.plan import Plan
+from studies.sweep.cells.statistics import summarise
 from studies.sweep.records import Estimate
-from studies.sweep.statistics import summarise
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -94,7 +94,7 @@ def simulated(study, draw):
         for job in jobs:
             for point in job.points:
                 plan.add((point, row(draw(point), realization=job.blank.realization)))
-    return plan.results().summary
+    return tuple(plan.summary())
 
 
 def test_a_precision_takes_more_cells_where_they_scatter_and_stops_at_the_cap(study_of):

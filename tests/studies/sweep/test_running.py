@@ -17,9 +17,10 @@ import pytest
 
 from microstructures import InputError
 from studies import load_shapes, load_study, run_study, tidy
+from studies.sweep.cells.jobs import memory_of_largest_job
+from studies.sweep.cells.plan import Plan
 from studies.sweep.execution import local, worker
-from studies.sweep.jobs import memory_of_largest_job, setup_of
-from studies.sweep.plan import Plan
+from studies.sweep.run import setup_of
 from tests.helpers import ROOT, table
 
 pytestmark = pytest.mark.usefixtures("no_page")

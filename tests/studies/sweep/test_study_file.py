@@ -6,7 +6,8 @@ import pytest
 
 from microstructures import InputError
 from studies import make_study
-from studies.sweep.plan import Plan, realization_seed
+from studies.case.geometry.particles.geometry import ParticleGeometry
+from studies.sweep.cells.plan import Plan, realization_seed
 
 LOG = {"from": 0.01, "to": 100, "spacing": "log"}
 
@@ -128,7 +129,7 @@ def test_studies_with_neighbouring_seeds_have_no_cell_in_common():
 
 def test_points_that_differ_in_usual_materials_are_checked_once(study_of, monkeypatch):
     checked = []
-    monkeypatch.setattr("studies.sweep.survey.check_cell", checked.append)
+    monkeypatch.setattr(ParticleGeometry, "check", lambda geometry: checked.append(geometry))
     sweep = {"matrix.conductivity": [1, 2], "inclusions.count": [3, 4]}
     study = study_of(sweep | {"inclusions.conductivity": [5, 0, 7]})
     assert len(checked) == 2 * 2

@@ -1,0 +1,12 @@
+"""What a family is made of, as the finite elements take it."""
+
+import fem
+from studies.case.families.family import CaseFamily
+
+
+def material_of(family: CaseFamily) -> fem.Material:
+    """The family's material, with its conductance per the case's unit of length."""
+    coating = family.coating.conductivity if family.coating else None
+    return fem.Material(
+        family.conductivity, family.conductance, coating, family.contact_conductance
+    )

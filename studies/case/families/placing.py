@@ -1,0 +1,106 @@
+"""The particles of a family that is placed by hand, from rows in the case or from a table."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from microstructures import BUILT_IN_SHAPES, Cell, Circle, Ellipse, Particles, Shape
+from microstructures.arrays import Floats
+from studies.case.errors import CaseError
+from studies.case.families.family import CaseFamily
+from studies.case.families.periodic_copies import first_listings
+from studies.case.families.table_reading import is_file, read_file
+from studies.case.keys import CaseKeys, InclusionKeys
+from studies.case.source import Source
+from studies.readers import tables
+from studies.readers.tables import Lengths, Naming, TextFile
+
+
+def name_in_tables(keys: InclusionKeys, index: int) -> str:
+    """What a table's column "family" calls this family."""
+    return keys.name or str(index + 1)
+
+
+def placed_particles(
+    case: CaseKeys, index: int, shape: Shape, lengths: Lengths, source: Source
+) -> Particles:
+    keys = case.inclusions[index]
+    if case.cell.size is None:
+        raise CaseError("particles that are placed by hand need a cell. Give cell.size.")
+    cell_size = tuple(np.resize(case.cell.size, 2).tolist())
+    common = (lengths, cell_size, name_in_tables(keys, index))
+    thickness = keys.coating.thickness if keys.coating else 0.0
+
+    if keys.positions:
+        if is_file(keys.positions):
+            radius = keys.radius or float(np.sqrt(shape.area / np.pi))
+            rows = read_file(source, "positions", keys.positions, _read_positions, *common, radius)
+        else:
+            rows = np.pad(np.array(keys.positions), [(0, 0), (0, 1)], constant_values=np.nan)
+        scales = _scales(keys, shape, rows[:, 3])
+        return Particles(shape, rows[:, :2], scales, rows[:, 2], thickness, keys.name)
+
+    if is_file(keys.particles):
+        rows = read_file(source, "particles", keys.particles, _read_ellipses, *common)
+    else:
+        rows = np.array(keys.particles)
+    if keys.shape == "circle" and (rows[:, 2] != rows[:, 3]).any():
+        raise CaseError('shape is "circle", but the particles are ellipses. Leave shape out.')
+    return Particles.ellipses(rows, thickness, keys.name)
+
+
+def with_visible_areas(
+    families: Sequence[CaseFamily], size: tuple[float, float], boundary: str, source: Source
+) -> list[CaseFamily]:
+    """The families, with the area of each placed particle that is in the cell and below no other.
+
+    The areas are remembered, because a sweep makes many cases that differ in materials alone.
+    """
+    placed = [family.placed for family in families if family.placed]
+    outlines = [hashlib.sha256(particles.polygons().tobytes()).hexdigest() for particles in placed]
+    key = (with_visible_areas, repr((size, boundary, outlines)))
+    if key not in source.results:
+        source.results[key] = Cell(size, placed, overlaps="allow", boundary=boundary).visible_areas
+    areas = iter(source.results[key])
+    return [replace(f, visible_areas=next(areas)) if f.placed else f for f in families]
+
+
+def _read_ellipses(
+    file: TextFile, lengths: Lengths, cell_size: tuple[float, float], owner: str, naming: Naming
+) -> Floats:
+    rows = tables.read_particles(file, lengths, cell_size[1], owner, naming)
+    if lengths.in_window:  # which has no periodic copies
+        return rows
+    # Half a turn gives the same ellipse, so it is the doubled angles that must agree.
+    return rows[first_listings(file.name, cell_size, rows[:, :2], rows[:, 2:4], 2 * rows[:, 4])]
+
+
+def _read_positions(
+    file: TextFile,
+    lengths: Lengths,
+    cell_size: tuple[float, float],
+    owner: str,
+    radius: float,
+    naming: Naming,
+) -> Floats:
+    rows = tables.read_positions(file, lengths, cell_size[1], owner, naming)
+    if lengths.in_window:
+        return rows
+    radii = radius * np.nan_to_num(rows[:, [3, 3]], nan=1.0)
+    return rows[first_listings(file.name, cell_size, rows[:, :2], radii, rows[:, 2])]
+
+
+def _scales(keys: InclusionKeys, shape: Shape, from_table: Floats) -> Floats | float:
+    """The factors on a placed shape: from its table, from `radius`, or else its own scale."""
+    if not np.isnan(from_table).all():
+        if keys.radius:
+            raise CaseError("radius cannot be used with the table's column scale. Leave one out.")
+        return from_table
+    if keys.radius:
+        is_ellipse = type(shape) in (Circle, Ellipse)
+        return keys.radius * (1.0 if is_ellipse else float(np.sqrt(np.pi / shape.area)))
+    if type(shape) in BUILT_IN_SHAPES.values():
+        raise CaseError("radius is missing. Give it for a built-in shape that has positions.")
+    return 1.0

@@ -1,0 +1,10 @@
+"""The kinds of geometry. A case has exactly one, and no other code asks which.
+
+base          what every geometry answers, with the usual answers
+particles/    shapes in a 2D cell, packed at random or placed by hand
+ellipsoids    spheres and ellipsoids in 3D, for estimates alone
+image/        a segmented picture
+kinds         the table of all kinds, and the one that the keys of a case choose
+
+To add a kind, derive it from `base.CaseGeometry` in a module here, and list it in `kinds`.
+"""

@@ -1,0 +1,49 @@
+"""The keys that may stand in place of a file's name, and say how to read that file."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, StrictStr
+
+from studies.case.keys.values import FileName, Keys, Whole, give
+
+NameOrNumber = Annotated[StrictStr, Field(min_length=1)] | Annotated[Whole, Field(ge=1)]
+
+
+def _column(of: str) -> Any:
+    return give(f"the column of {of}: its heading in quotes, or its number from 1", None)
+
+
+class TableKeys(Keys):
+    file: FileName = give('the name of a file in quotes, such as "table.csv"')
+    sheet: NameOrNumber | None = give("a sheet's name in quotes, or its number from 1", None)
+
+
+class OutlineKeys(TableKeys):
+    x: NameOrNumber | None = _column("x")
+    y: NameOrNumber | None = _column("y")
+    y_axis: Literal["up", "down"] | None = give('"up", or "down" as in an image', None)
+
+
+class PositionKeys(OutlineKeys):
+    angle: NameOrNumber | None = _column("angles in degrees, anticlockwise as seen")
+    scale: NameOrNumber | None = _column("factors on the shape")
+
+
+class ParticleTableKeys(OutlineKeys):
+    angle: NameOrNumber | None = _column("angles in degrees, anticlockwise as seen")
+    a: NameOrNumber | None = _column("the semi-axes along the angle")
+    b: NameOrNumber | None = _column("the other semi-axes")
+    major: NameOrNumber | None = _column("the full major axes")
+    minor: NameOrNumber | None = _column("the full minor axes")
+    radius: NameOrNumber | None = _column("radii")
+    diameter: NameOrNumber | None = _column("diameters")
+    area: NameOrNumber | None = _column("areas")
+
+
+class GradingKeys(TableKeys):
+    diameter: NameOrNumber | None = _column("diameters")
+    radius: NameOrNumber | None = _column("radii")
+    passing: NameOrNumber | None = _column("the shares that are finer than each size")
+    retained: NameOrNumber | None = _column("the shares between each size and the next larger")
+    centred: NameOrNumber | None = _column("the shares in a class around each size")
+    by: Literal["volume", "number"] | None = give('"volume" or "number"', None)

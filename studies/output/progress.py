@@ -1,0 +1,39 @@
+"""How far a run has come, on standard error: a bar in a terminal, and elsewhere a line at times."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+_SECONDS_BETWEEN_LINES = 30
+
+
+@contextmanager
+def progress_bar(shown: bool, what: str = "rows") -> Iterator[Callable[[int, int], None]]:
+    """A function to call with the rows that are done, and those that are planned so far."""
+    console = Console(stderr=True, force_jupyter=False, quiet=not shown)
+    bar = Progress(
+        *([BarColumn()] if console.is_interactive else []),
+        MofNCompleteColumn(),
+        TextColumn(f"{what}, time left"),
+        TimeRemainingColumn(),
+        console=console,
+        speed_estimate_period=24 * 3600,  # rows come in bursts, one for each cell
+        refresh_per_second=2,
+        transient=True,
+        redirect_stdout=False,
+        disable=not (shown and console.is_interactive),
+    )
+    task, last_line = bar.add_task(""), time.monotonic()
+
+    def show(done: int, total: int) -> None:
+        nonlocal last_line
+        bar.update(task, completed=done, total=total)
+        if bar.disable and time.monotonic() > last_line + _SECONDS_BETWEEN_LINES:
+            console.print(bar)
+            last_line = time.monotonic()
+
+    with bar:
+        yield show

@@ -1,0 +1,177 @@
+"""The work on cells that a worker does. Each yields a record for each of its points."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+import fem
+from fem.solver import memory_needed
+from microstructures import Cell, InputError, TracedImage, mesh_cell
+from microstructures.arrays import Floats
+from microstructures.meshing import spanning_families
+from studies.case import Case, media, with_seed
+from studies.mean_field.array_families import CONDUCTANCE_KEYS, as_in_families
+from studies.mean_field.many_materials import (
+    Materials,
+    PopulationsOf,
+    materials_of,
+    mori_tanaka_for_materials,
+    with_materials,
+)
+from studies.mean_field.population import populations_of_case, populations_of_cell
+from studies.sweep.definition.axes import canonical_key, is_number
+from studies.sweep.definition.sharing import is_material, length_scale, owner_and_path
+from studies.sweep.definition.study import Study
+from studies.sweep.execution.job import EXPECTED_ERRORS, Job, explained
+from studies.sweep.records import Estimate, Outcome, Row
+
+
+@dataclass(frozen=True)
+class CellJob(Job):
+    """Pack one cell, and solve it for some points of one group."""
+
+    blank: Row  # what is known beforehand
+
+    def run(self, study: Study) -> Iterator[Outcome]:
+        case = study.case_at(self.points[0])
+        try:
+            geometry = with_seed(case, self.blank.seed).geometry
+            cell = geometry.cell()
+        except InputError as error:
+            yield from ((point, self.failure(explained(error))) for point in self.points)
+            return
+
+        all_materials = _materials_at(study, self.points)
+        estimates = _mori_tanaka(case, partial(populations_of_cell, cell=cell), all_materials)
+        all_media = [media(with_materials(case, each)) for each in all_materials]
+        factors = geometry.radius_scales(cell)
+        spans_x, spans_y = _spans(cell) if case.can_span else (0, 0)
+        facts = replace(
+            self.blank,
+            volume_fraction=cell.volume_fraction,
+            radius_scale=max(factors, key=lambda factor: abs(factor - 1), default=1.0),
+            contacts=cell.region_map.contacts,
+            spans_x=spans_x,
+            spans_y=spans_y,
+        )
+        solver, moved = case.solver, geometry.moved_conductivities(all_media)
+        outcomes = fem.homogenize_many(
+            cell, all_media, solver.tolerance, solver.order, solver.mesh_size
+        )
+        for index, outcome in outcomes:
+            if isinstance(outcome, fem.ToleranceError):
+                yield self.points[index], self.failure(str(outcome))
+                continue
+            assessment = geometry.assess(all_media[index], outcome.conductivity, moved[index])
+            row = replace(
+                _row(facts, outcome, estimates[index]),
+                half_pixel_uncertainty=assessment.figures.get("half_pixel_uncertainty"),
+                warnings=" ".join(assessment.warnings),
+            )
+            yield self.points[index], row
+
+    def failure(self, message: str) -> Row:
+        return replace(self.blank, message=message)
+
+
+@dataclass(frozen=True)
+class EstimateJob(Job):
+    """Mori-Tanaka for the distribution of sizes and angles, at some points of one group."""
+
+    def run(self, study: Study) -> Iterator[Outcome]:
+        case, all_materials = study.case_at(self.points[0]), _materials_at(study, self.points)
+        composites = (with_materials(case, each) for each in all_materials)
+        most_sensitive = max(composites, key=lambda c: sum(f.size_matters for f in c.families))
+        populations_of = partial(populations_of_case, radius_scales=_usual_scales(most_sensitive))
+        estimates = _mori_tanaka(case, populations_of, all_materials)
+        yield from zip(self.points, estimates, strict=True)
+
+    def failure(self, message: str) -> Estimate:
+        return Estimate(message=f"Mori-Tanaka failed: {message}")
+
+
+def memory_of_largest_job(study: Study) -> float:
+    """An estimate of its peak, in bytes."""
+    return max(
+        memory_needed(group.elements, math.ceil(-math.log10(group.tolerance)))
+        for group in study.groups
+    )
+
+
+def _spans(cell: Cell | TracedImage) -> list[int]:
+    """For x and for y: 1 if some family reaches across the cell, and otherwise 0."""
+    return spanning_families(cell, mesh_cell(cell)).any(axis=0).astype(int).tolist()
+
+
+def _row(facts: Row, bounds: fem.Bounds, estimate: Estimate) -> Row:
+    (k_xx, k_xy), (_, k_yy) = bounds.conductivity.tolist()
+    return replace(
+        facts,
+        k_xx=k_xx,
+        k_xy=k_xy,
+        k_yy=k_yy,
+        conductivity=(k_xx + k_yy) / 2,
+        lower=_half_trace(bounds.lower),
+        upper=_half_trace(bounds.upper),
+        gap=bounds.gap,
+        status="ok",
+        mori_tanaka_cell=estimate.mori_tanaka,
+    )
+
+
+def _materials_at(study: Study, points: Sequence[int]) -> list[Materials]:
+    """The materials with which the first point's cell acts like the cell of each point.
+
+    A cell that is s times as large acts like this one with s times the conductances.
+    Building a case is slow, so points that differ only in numbers for materials share one.
+    """
+    labels = [family.label for family in study.case.families]
+    keys = [axis.key for axis in study.axes]
+    targets = {key: owner_and_path(key, labels) for key in keys if is_material(key, labels)}
+    first_length = length_scale(study.case_at(points[0]))
+    cases: dict[str, Case] = {}
+    found = []
+    for point in points:
+        values = study.values(point)
+        numbers = {key: float(values.pop(key)) for key in targets if is_number(values[key])}
+        if (others := canonical_key(values)) not in cases:
+            cases[others] = study.case_at(point)
+        case = cases[others]
+        scale = length_scale(case) / first_length
+        own = materials_of(case, scale)
+        for key, number in numbers.items():
+            path = targets[key][1]
+            factor = scale if path in CONDUCTANCE_KEYS else 1.0
+            own[targets[key]] = as_in_families(case, path, number) * factor
+        found.append(own)
+    return found
+
+
+def _mori_tanaka(
+    case: Case, populations_of: PopulationsOf, several: Sequence[Materials]
+) -> list[Estimate]:
+    """For all the materials at once. If that fails, one by one, so that the others are kept."""
+    try:
+        values = mori_tanaka_for_materials(case, populations_of, several)
+    except EXPECTED_ERRORS as error:
+        if len(several) > 1:
+            return [_mori_tanaka(case, populations_of, [each])[0] for each in several]
+        return [EstimateJob(()).failure(explained(error))]
+    return [Estimate(value) for value in values.tolist()]
+
+
+def _usual_scales(case: Case) -> Floats | None:
+    """The factors by which the cells' radii differ from the given ones, if that has an effect."""
+    sized = [family.sizes for family in case.families if family.size_matters and family.sizes]
+    if not sized:
+        return None
+    drawn = not all(isinstance(sizes, float) for sizes in sized)
+    seeds = range(8) if drawn and case.size else [None]
+    return np.mean([with_seed(case, seed).geometry.radius_scales() for seed in seeds], axis=0)
+
+
+def _half_trace(tensor: Floats) -> float:
+    return float(tensor[0, 0] + tensor[1, 1]) / 2

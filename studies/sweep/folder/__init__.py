@@ -1,0 +1,6 @@
+"""The folder in which a study is kept and resumed.
+
+store, manifest    which study the folder holds, and whether a run may continue there
+journal, tables    the record of finished work, and the CSV files that are made from it
+page               the plots and the report
+"""
