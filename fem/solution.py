@@ -189,7 +189,7 @@ class ToleranceError(RuntimeError):
 
 def homogenize(
     cell: Geometry,
-    matrix: ArrayLike,
+    matrix: ArrayLike | None,
     materials: Material | Sequence[Material],
     tolerance: float = 1e-4,
     order: int | None = None,
@@ -200,9 +200,10 @@ def homogenize(
     Parameters
     ----------
     cell
-        A Cell, or a traced image.
+        A Cell, a Polycrystal, or a traced image.
     matrix
         The matrix's conductivity, a number or a symmetric tensor (2, 2). The result has its unit.
+        It may be None if particles or grains fill the cell.
     materials
         One Material for each of the cell's families, or one for all.
     tolerance
@@ -237,7 +238,7 @@ def homogenize(
 
 def converged(
     cell: Geometry,
-    matrix: ArrayLike,
+    matrix: ArrayLike | None,
     materials: Material | Sequence[Material],
     tolerance: float,
     order: int | None = None,

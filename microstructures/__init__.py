@@ -7,7 +7,7 @@ geometry/         arcs, crossings, neighbours, and the map of regions
 meshing/          from that map to a mesh of curved triangles
 drawing/          from that map to a picture, and the look of all pictures
 shapes/           the interface that every shape has, and the built-in ones. Add a shape there
-cells/            placed particles, the cell that holds them, and its map of regions
+cells/            placed particles or grains, the cell that holds them, and its map of regions
 boxes/            placed spheres, and the periodic box that holds them
 images/           segmented pictures, and tracing their boundaries
 packing/          placing particles at random or in arrays
@@ -17,6 +17,7 @@ from microstructures.boxes.box import Box
 from microstructures.boxes.spheres import Spheres
 from microstructures.cells.cell import Cell
 from microstructures.cells.particles import Particles
+from microstructures.cells.polycrystal import Grains, Polycrystal, random_polycrystal
 from microstructures.cells.statistics import orientation_tensor, pair_correlation
 from microstructures.errors import (
     InputError,
@@ -53,6 +54,7 @@ __all__ = [
     "Circle",
     "Ellipse",
     "Family",
+    "Grains",
     "InputError",
     "Mesh",
     "MeshError",
@@ -60,6 +62,7 @@ __all__ = [
     "OverlapError",
     "PackingError",
     "Particles",
+    "Polycrystal",
     "Polygon",
     "Rectangle",
     "Shape",
@@ -78,4 +81,5 @@ __all__ = [
     "pack_spheres",
     "pair_correlation",
     "random_cell",
+    "random_polycrystal",
 ]

@@ -25,14 +25,16 @@ class Phases:
         regions = cell.region_map.regions
         self._material_index = 2 + 2 * regions.family - regions.is_coating
 
-        particles, families = regions.particle[self._pairs], regions.family[self._pairs]
-        between = particles[:, 0] != particles[:, 1]  # and not a core and its own coating
+        families, between = regions.family[self._pairs], regions.have_interface(self._pairs)
         self.meetings, meeting = np.unique(np.sort(families[between]), axis=0, return_inverse=True)
         self._interface_index = np.zeros(len(self._pairs), int)
         self._interface_index[between] = 1 + meeting.ravel()
 
-    def medium(self, matrix: ArrayLike, materials: Material | Sequence[Material]) -> Medium:
+    def medium(self, matrix: ArrayLike | None, materials: Material | Sequence[Material]) -> Medium:
         families = self._one_per_family(materials)
+        if matrix is None:
+            self._cell.region_map.refuse_gaps()
+            matrix = 1.0  # which no region has
         layers = [mean_and_stretch(matrix, "matrix's conductivity")]
         if layers[0][0] == np.inf or not (layers[0][0] or self._can_do_without_matrix(families)):
             raise InputError(

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from microstructures.arrays import Floats
 from microstructures.cells import contact
+from microstructures.cells.coincidence import DEFAULT_SNAP, Snapped, snapped
 from microstructures.cells.interfaces import Interfaces
 from microstructures.cells.overlay import Overlay, map_of_separate_particles, overlay
 from microstructures.cells.particles import Particles
@@ -29,6 +30,7 @@ _LONGEST_CELL = 1e4  # sides' ratio
 _SMALLEST_PARTICLE, _LARGEST_PARTICLE = 1e-6, 100  # of the cell
 _MOST_COPIES = 100  # about, that one particle may overlap
 _THINNEST_COATING = 1e-6  # of the radius
+_LARGEST_SNAP = 0.1  # of the shorter side
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -48,6 +50,9 @@ class Cell:
     boundary
         "periodic": the cell repeats without end, and centres are wrapped into it. "mirror": the
         cell is a window on a larger material, and its border cuts the particles.
+    snap
+        A length. Where overlaps are allowed, corners and straight edges that are closer than this
+        coincide. The default is 1e-7 of the longer side.
 
     Raises
     ------
@@ -71,6 +76,7 @@ class Cell:
     method: str
     overlaps: str
     boundary: str
+    snap: float | None
     seed: int | None = field(default=None, init=False)  # that made it, if one is recorded
 
     def __init__(
@@ -80,10 +86,12 @@ class Cell:
         method: str = "by hand",
         overlaps: str = "refuse",
         boundary: str = "periodic",
+        snap: float | None = None,
     ) -> None:
-        sides = _checked_size(size)
-        _check_choice("overlaps", overlaps, OVERLAPS)
-        _check_choice("boundary", boundary, BOUNDARIES)
+        sides = checked_size(size)
+        check_choice("overlaps", overlaps, OVERLAPS)
+        check_choice("boundary", boundary, BOUNDARIES)
+        _check_snap(snap, sides)
         if boundary == "periodic":
             # The second remainder is for tiny negative numbers, whose first rounds up to the side.
             families = [replace(f, centres=f.centres % sides % sides) for f in families]
@@ -92,6 +100,7 @@ class Cell:
         object.__setattr__(self, "method", method)
         object.__setattr__(self, "overlaps", overlaps)
         object.__setattr__(self, "boundary", boundary)
+        object.__setattr__(self, "snap", snap)
         for family in families:
             self._check_scale(family)
         if overlaps == "refuse":
@@ -149,6 +158,8 @@ class Cell:
     @property
     def volume_fraction(self) -> float:
         """The share of the cell that particles and their coatings cover, counted once."""
+        if not (self._is_plain or self._overlay.region_map.has_matrix):
+            return 1.0
         return float(sum(areas.sum() for areas in self.visible_areas) / self.area)
 
     @cached_property
@@ -166,6 +177,11 @@ class Cell:
         """The shortest distance between two particles or periodic copies: 0 if any overlap."""
         return contact.smallest_gap(self.interfaces, self.overlaps == "allow")
 
+    @property
+    def closed_gap(self) -> float:
+        """The widest gap between corners or edges that `snap` has closed, or 0."""
+        return self._snapped.widest_gap
+
     @cached_property
     def interfaces(self) -> Interfaces:
         """The closed curves of all particles."""
@@ -176,6 +192,8 @@ class Cell:
         """The visible boundaries and the regions between them, which is what gets meshed."""
         for family in self.families:
             _refuse_thin_coating(family)
+        if self._snapped.near_misses:
+            logger.warning("%s", self._snapped.near_misses)
         if self._is_plain:
             return map_of_separate_particles(self.interfaces)
         if self._overlay.warning:
@@ -184,7 +202,13 @@ class Cell:
 
     @cached_property
     def _overlay(self) -> Overlay:
-        return overlay(self.interfaces)
+        return overlay(self._snapped.curves, self.interfaces.regions)
+
+    @cached_property
+    def _snapped(self) -> Snapped:
+        curves = self.interfaces if self.boundary == "periodic" else self.interfaces.with_border()
+        snap = DEFAULT_SNAP * self.size.max() if self.snap is None else self.snap
+        return snapped(curves, snap if self.overlaps == "allow" else None)
 
     @property
     def _is_plain(self) -> bool:
@@ -214,7 +238,7 @@ class Cell:
                 )
 
 
-def _checked_size(size: ArrayLike) -> Floats:
+def checked_size(size: ArrayLike) -> Floats:
     sides = np.array(size, float).ravel()
     if len(sides) not in (1, 2) or not (np.isfinite(sides) & (sides > 0)).all():
         raise InputError(f"The cell's size is {size!r}: give one or two lengths above zero.")
@@ -225,9 +249,17 @@ def _checked_size(size: ArrayLike) -> Floats:
     return np.resize(sides, 2)
 
 
-def _check_choice(name: str, value: str, choices: tuple[str, str]) -> None:
+def check_choice(name: str, value: str, choices: tuple[str, str]) -> None:
     if value not in choices:
         raise InputError(f'{name} is {value!r}: give "{choices[0]}" or "{choices[1]}".')
+
+
+def _check_snap(snap: float | None, size: Floats) -> None:
+    if snap is not None and not 0 <= snap <= _LARGEST_SNAP * size.min():
+        raise InputError(
+            f"snap is {snap}: give a length from 0 to {_LARGEST_SNAP * size.min():.3g}, which is a "
+            "tenth of the cell's shorter side."
+        )
 
 
 def _refuse_thin_coating(family: Particles) -> None:

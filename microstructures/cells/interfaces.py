@@ -10,7 +10,7 @@ from microstructures.arrays import Flags, Floats, Integers, turned
 from microstructures.cells.particles import Particles
 from microstructures.geometry import arcs as chain
 from microstructures.geometry.arcs import Arcs
-from microstructures.geometry.regions import MATRIX, Regions, search_period
+from microstructures.geometry.regions import MATRIX, PlacedCurves, Regions, search_period
 from microstructures.shapes.outline import Outline
 
 
@@ -28,8 +28,6 @@ class Interfaces:
     particle: Integers  # (curves,) number within the family
     surrounding: Integers  # (curves,) the region outside, if the particle overlaps no other
     periodic: bool
-    # (curves, 2) a tiny shrinkage and a tiny turn, in radians, about each curve's deep point
-    perturbation: Floats
     has_border: bool = False
 
     @classmethod
@@ -41,9 +39,7 @@ class Interfaces:
             if family.coating:
                 rows += [(number, particle, first + particle) for particle in range(len(family))]
         numbers, particles, surrounding = np.array(rows, int).reshape(-1, 3).T
-        return cls(
-            size, families, numbers, particles, surrounding, periodic, np.zeros((len(rows), 2))
-        )
+        return cls(size, families, numbers, particles, surrounding, periodic)
 
     def with_border(self) -> "Interfaces":
         border = Particles(_rectangle(*self.size.tolist()), [[0, 0]])
@@ -62,7 +58,7 @@ class Interfaces:
         is_coating = is_coated[self.family] & (self.surrounding == 0)
         return Regions(
             family=np.r_[MATRIX, self.family],
-            particle=np.r_[MATRIX, self._particle_in_cell],
+            particle=np.r_[MATRIX, self.particle_in_cell],
             is_coating=np.r_[False, is_coating],
             angles=np.r_[0, self.angles],
         )
@@ -70,7 +66,7 @@ class Interfaces:
     @cached_property
     def height(self) -> Integers:
         """A later particle lies on top of an earlier one, and a core on top of its coating."""
-        return 2 * self._particle_in_cell + (self.surrounding > 0)
+        return 2 * self.particle_in_cell + (self.surrounding > 0)
 
     @cached_property
     def hubs(self) -> Floats:
@@ -102,32 +98,29 @@ class Interfaces:
         return self._per_curve([family.radii for family in self.families])
 
     @cached_property
+    def enclosed_areas(self) -> Floats:
+        whole = self._per_curve([family.areas for family in self.families])
+        return np.where(self.surrounding > 0, np.pi * self.radii**2, whole)
+
+    @cached_property
     def arcs(self) -> Arcs:
         """The coarsest arcs, with points measured from each curve's centre."""
-        rows = [np.zeros((0, 3))]
-        for family, _, curves in self._groups(np.arange(len(self))):
-            own = family.shape.contour.arcs
-            pieces = np.tile(np.c_[own.start, own.stop], (len(curves), 1))
-            rows.append(np.c_[np.repeat(curves, len(own)), pieces])
-        curve, start, stop = np.concatenate(rows).T
-        return self.coarsest_arcs(curve.astype(int), start, stop)
+        curve, start, stop = self.pieces_of(np.arange(len(self))).T
+        return coarsest_arcs(self, curve.astype(int), start, stop)
 
-    def coarsest_arcs(self, curve: Integers, start: Floats, stop: Floats) -> Arcs:
-        """Arcs that cover these pieces, which must have no corner inside."""
-        return chain.refine(
-            self,
-            chain.fit(self, curve, start, stop),
-            lambda a: (a.turn > chain.LARGEST_TURN) | (a.error > 1e-4 * self.radii[a.curve]),
-        )
+    def pieces_of(self, curves: Integers) -> Floats:
+        """The rows (curve, start, stop) into which their shapes divide these curves."""
+        rows = [np.zeros((0, 3))]
+        for family, _, members in self._groups(curves):
+            own = family.shape.contour.arcs
+            pieces = np.tile(np.c_[own.start, own.stop], (len(members), 1))
+            rows.append(np.c_[np.repeat(curves[members], len(own)), pieces])
+        return np.concatenate(rows)
 
     def trace(self, curve: Integers, t: Floats) -> Floats:
         points = np.empty((*t.shape, 2))
         for family, offset, rows in self._groups(curve):
             points[rows] = family.trace(self.particle[curve[rows]], t[rows], offset)
-        if self.perturbation.any():
-            shrinkage, turn = self.perturbation[curve].T[..., None, None]
-            arms = points - self.deep_points[curve, None]
-            points += turn * turned(arms, 90) - shrinkage * arms
         return points
 
     def is_corner(self, curve: Integers, t: Floats) -> Flags:
@@ -167,13 +160,13 @@ class Interfaces:
         of_family = f" of {family}" if family else ""
         return f"particle {self.particle[curve] + 1}{of_family} at ({x:.6g}, {y:.6g})"
 
-    @property
-    def _particle_in_cell(self) -> Integers:
+    @cached_property
+    def particle_in_cell(self) -> Integers:
         """The number of each curve's particle among those of all families."""
         return np.cumsum([0, *map(len, self.families)])[self.family] + self.particle
 
     def _per_curve(self, values: list[Floats]) -> Floats:
-        return np.concatenate(values or [np.zeros(0)])[self._particle_in_cell]
+        return np.concatenate(values or [np.zeros(0)])[self.particle_in_cell]
 
     def _groups(self, curve: Integers) -> Iterator[tuple[Particles, float, Integers]]:
         """The entries of `curve` by family and by distance from the core."""
@@ -181,6 +174,15 @@ class Interfaces:
         for key in np.flatnonzero(np.bincount(group)).tolist():
             family = self.families[key // 2]
             yield family, 0.0 if key % 2 else family.coating, np.flatnonzero(group == key)
+
+
+def coarsest_arcs(curves: PlacedCurves, curve: Integers, start: Floats, stop: Floats) -> Arcs:
+    """Arcs that cover these pieces, which must have no corner inside."""
+    return chain.refine(
+        curves,
+        chain.fit(curves, curve, start, stop),
+        lambda a: (a.turn > chain.LARGEST_TURN) | (a.error > 1e-4 * curves.radii[a.curve]),
+    )
 
 
 @lru_cache(maxsize=16)

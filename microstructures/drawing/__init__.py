@@ -2,6 +2,7 @@
 
 style       one look for every picture of the project
 outlines    from a map of regions to lines and closed polygons
+grains      the grains of a polycrystal, with their orientations
 regions     a cell or a traced image, with its families and contacts
 """
 

@@ -13,9 +13,10 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from microstructures.arrays import Flags, Integers
+from microstructures.drawing.grains import GRAIN_OPACITY, HasGrains, draw_grains
 from microstructures.drawing.outlines import lines, polygons
 from microstructures.drawing.style import COLOURS, UNITS, new_figure, plain, styled
-from microstructures.geometry.regions import MATRIX, OUTSIDE, Geometry, RegionMap
+from microstructures.geometry.regions import OUTSIDE, Geometry, RegionMap
 
 _CONTACT = "#F0E442"  # Okabe and Ito's yellow, which no family has
 _COATING_OPACITY = 0.35
@@ -43,6 +44,8 @@ def plot_cell(cell: Geometry, unit: str = "", axes: Axes | None = None, title: s
     axes.set_title(title)
     keys: list[Artist] = []
     opacity = _PIXEL_OPACITY if isinstance(cell, _HasPixels) else None
+    if isinstance(cell, HasGrains):
+        opacity = GRAIN_OPACITY
     if len(cell.families) > 1:
         keys += [
             Patch(
@@ -52,7 +55,7 @@ def plot_cell(cell: Geometry, unit: str = "", axes: Axes | None = None, title: s
             )
             for number, family in enumerate(cell.families)
         ]
-    if _are_contacts(cell.region_map).any():
+    if cell.region_map.is_contact.any() and not isinstance(cell, HasGrains):
         edge = [withStroke(linewidth=2.6, foreground="black")]
         keys.append(Line2D([], [], color=_CONTACT, lw=1.5, path_effects=edge, label="contact"))
     if keys:
@@ -72,19 +75,23 @@ def draw_cell(
     width = min(0.6, 8 / np.sqrt(regions.particle.max() + 2))
     if isinstance(cell, _HasPixels):  # in which a single particle may be a whole network
         width = min(0.6, 25 / np.sqrt(len(region_map.arcs) + 1))
-    is_boundary = region_map.sides[:, 1] != OUTSIDE
+    is_boundary = regions.have_interface(region_map.sides)
+    is_boundary |= regions.is_coating[region_map.sides].any(axis=1)
+    is_boundary &= region_map.sides[:, 1] != OUTSIDE
     axes.add_collection(
         LineCollection(list(lines(region_map, is_boundary)), colors="black", linewidths=width)
     )
-    if filled and isinstance(cell, _HasPixels):
+    if filled and isinstance(cell, HasGrains):
+        draw_grains(axes, cell, width, by_family=len(cell.families) > 1)
+    elif filled and isinstance(cell, _HasPixels):
         _show_pixels(axes, cell, region_map)
     elif filled:
         for number in range(len(cell.families)):
             for is_coating, opacity in ((True, _COATING_OPACITY), (False, 1.0)):
                 chosen = (regions.family == number) & (regions.is_coating == is_coating)
                 _fill(axes, region_map, chosen, to_rgba(colour or _colour(number), opacity))
-    if filled:
-        contacts = list(lines(region_map, _are_contacts(region_map)))
+    if filled and not isinstance(cell, HasGrains):  # all of whose boundaries are contacts
+        contacts = list(lines(region_map, region_map.is_contact))
         for line_colour, factor in (("black", 3.0), (_CONTACT, 1.8)) if contacts else ():
             axes.add_collection(
                 LineCollection(contacts, colors=line_colour, linewidths=factor * width)
@@ -113,11 +120,6 @@ def _fill(axes: Axes, region_map: RegionMap, chosen: Flags, colour: tuple[float,
     loops = [Path(np.r_[each, each[:1]], closed=True) for each in polygons(region_map, chosen)]
     if loops:  # `add_patch` would walk along every side to find the limits of the axes
         axes.add_artist(PathPatch(Path.make_compound_path(*loops), facecolor=colour, linewidth=0))
-
-
-def _are_contacts(region_map: RegionMap) -> Flags:
-    left, right = np.r_[region_map.regions.particle, MATRIX][region_map.sides.T]  # then OUTSIDE
-    return (left != right) & (left != MATRIX) & (right != MATRIX)
 
 
 def _colour(family: int) -> str:

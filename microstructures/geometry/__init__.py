@@ -3,6 +3,10 @@
 arcs          curves as chains of polynomial arcs, each with a measured error
 regions       the map of regions: arcs that meet at nodes, with a region on either side
 neighbours    neighbour search in a periodic cell
+segments      straight lines as the curves of a map
+voronoi       the Voronoi cells of points
+edges         closed curves as chains of straight and curved edges
+snapping      making their corners and straight edges coincide
 arc_pairs     arcs that may be close to each other
 crossings     where curves cross or touch
 winding       whether a curve encloses a point

@@ -4,21 +4,36 @@ Two curves touch where they come close and are parallel, or where a corner of on
 other. Everywhere else they are apart or cross at an angle, and Newton's method finds the crossing.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
-from microstructures.arrays import Flags, Floats, Integers, cross, distance_to_segment, dot, norm
+from microstructures.arrays import (
+    Flags,
+    Floats,
+    Integers,
+    cross,
+    distance_to_segment,
+    dot,
+    norm,
+    turning,
+)
 from microstructures.geometry.arc_pairs import ArcPairs
 from microstructures.geometry.arcs import NODES, Arcs, along, nearest_places
 from microstructures.geometry.regions import SAME_POINT, PlacedCurves
 
-CornerTest = Callable[[Integers, Floats], Flags]  # of curves (n,) at parameters (n, m)
-
 _NEWTON_STEPS = 8
 _RESOLUTION = 1 / 200  # of the touching distance, to which a touch is measured
 _SAMPLED_TURN = 0.3  # radians; arcs that turn less can be compared point by point
+
+
+class CurvesWithCorners(PlacedCurves, Protocol):
+    def is_corner(self, curve: Integers, t: Floats) -> Flags:
+        """Whether the curves (n,) have a corner or a junction at these parameters (n, m)."""
+
+    def is_junction(self, curve: Integers, t: Floats) -> Flags:
+        """Whether they are known to meet another curve there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +100,8 @@ class Meetings:
 
 
 def find_meetings(
-    curves: PlacedCurves,
+    curves: CurvesWithCorners,
     arcs: Arcs,
-    is_corner: CornerTest,
     period: Floats,
     size: float,
     touch: float,
@@ -99,6 +113,7 @@ def find_meetings(
     parameters: list[Floats] = [np.zeros(0)]
     sides, corners = [], []
     while len(pairs := pairs[pairs.distances - pairs.uncertainty < touch]):
+        pairs = pairs[~_diverge_from_a_junction(pairs, curves, SAME_POINT * size)]
         least_distance, parallel = pairs.distances - pairs.uncertainty, _may_be_parallel(pairs)
 
         # Chords say little about curves that stay close for long, so compare those point by point.
@@ -115,7 +130,7 @@ def find_meetings(
         if touches.any():
             sides.append(alongside[touches])
 
-        at_corner = _near_a_corner(pairs, is_corner, touch)
+        at_corner = _near_a_corner(pairs, curves, touch)
         corner_touches = at_corner.any(axis=0) & (pairs.uncertainty < resolution)
         may_touch |= at_corner.any(axis=0) & ~corner_touches
         if corner_touches.any():
@@ -154,10 +169,24 @@ def _may_be_parallel(pairs: ArcPairs) -> Flags:
     return angle <= spread[pairs.members].sum(axis=0) + 1e-10
 
 
-def _near_a_corner(pairs: ArcPairs, is_corner: CornerTest, touch: float) -> Flags:
+def _diverge_from_a_junction(pairs: ArcPairs, curves: CurvesWithCorners, rounding: float) -> Flags:
+    """Whether both arcs end at one junction, and certainly meet nowhere else."""
+    arcs, diverge = pairs.arcs, np.zeros(len(pairs), bool)
+    at_junction = curves.is_junction(arcs.curve, np.c_[arcs.start, arcs.stop])[pairs.members]
+    if not at_junction.any():
+        return diverge
+    first, second = pairs.chords
+    spread = (arcs.turn * (arcs.bulge > 1e-3 * rounding))[pairs.members].sum(axis=0)
+    for i, j in np.ndindex(2, 2):
+        meet = at_junction[0, :, i] & at_junction[1, :, j] & (norm(first[i] - second[j]) < rounding)
+        diverge |= meet & (turning(first[1 - i] - first[i], second[1 - j] - second[j]) > spread)
+    return diverge
+
+
+def _near_a_corner(pairs: ArcPairs, curves: CurvesWithCorners, touch: float) -> Flags:
     """Whether each arc (2, pairs) ends in a corner that may touch the other arc."""
     arcs = pairs.arcs
-    near = is_corner(arcs.curve, np.c_[arcs.start, arcs.stop])[pairs.members].swapaxes(1, 2)
+    near = curves.is_corner(arcs.curve, np.c_[arcs.start, arcs.stop])[pairs.members].swapaxes(1, 2)
     if near.any():
         other = pairs.chords[::-1, :, None]
         distances = distance_to_segment(pairs.chords, other[:, 0], other[:, 1])

@@ -1,17 +1,18 @@
 """The map of regions: the one description of a geometry that meshing takes.
 
 It is a graph of arcs that meet at nodes, on a torus or in a rectangle. Each arc has a region on
-either side. Separate particles, overlapping ones and traced images all become such a map.
+either side. Separate particles, overlapping ones, grains and traced images all become such a map.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from microstructures.arrays import Flags, Floats, Integers, components, norm
+from microstructures.errors import InputError
 from microstructures.geometry import arcs as chain
 from microstructures.geometry.arcs import Arcs, Curves
 from microstructures.geometry.neighbours import periodic_tree
@@ -44,9 +45,16 @@ class Regions:
     particle: Integers  # (regions,) one number for a core and its coating, or MATRIX
     is_coating: Flags  # (regions,)
     angles: Floats  # (regions,) degrees by which a tensor of conductivity is turned
+    # The regions of a grain that lie along a boundary with its own periodic copy.
+    beside_own_copy: Integers = field(default_factory=lambda: np.zeros(0, int))
 
     def __len__(self) -> int:
         return len(self.family)
+
+    def have_interface(self, pairs: Integers) -> Flags:
+        """Whether these pairs (n, 2) of regions that meet are not just two parts of one body."""
+        one, other = self.particle[pairs.T]
+        return (one != other) | np.isin(pairs, self.beside_own_copy).all(axis=1)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -201,8 +209,36 @@ class RegionMap:
     @property
     def contacts(self) -> int:
         """How many pairs of particles share a boundary."""
-        pairs = np.sort(self.regions.particle[self.neighbours], axis=1)
-        return len(np.unique(pairs[(pairs[:, 0] != MATRIX) & (pairs[:, 0] != pairs[:, 1])], axis=0))
+        pairs = self.regions.particle[self.sides[self.is_contact]]
+        return len(np.unique(np.sort(pairs, axis=1), axis=0))
+
+    @cached_property
+    def is_contact(self) -> Flags:
+        """Whether each arc lies between two particles, or two grains."""
+        return (self.sides > 0).all(axis=1) & self.regions.have_interface(self.sides)
+
+    @property
+    def has_matrix(self) -> bool:
+        """Whether the particles leave any gap."""
+        return bool((self.sides == 0).any()) or self.background == 0
+
+    def refuse_gaps(self) -> None:
+        """Raise InputError if there is any matrix, and say where."""
+        if not self.has_matrix:
+            return
+        where = ""
+        if (beside := np.flatnonzero((self.sides == 0).any(axis=1))).size:
+            arc = beside[self.arcs.length[beside].argmax()]
+            point = (
+                self.arcs.points[arc, chain.DEGREE // 2] + self.curves.centres[self.arcs.curve[arc]]
+            )
+            x, y = point % self.size if self.periodic else point
+            where = f" One gap is at ({x:.6g}, {y:.6g})."
+        raise InputError(
+            f"There is no matrix, but the particles leave {self.areas[0] / self.size.prod():.2g} "
+            f"of the cell's area empty.{where} Give the conductivity of the matrix, which is 0 for "
+            "voids. If edges should coincide there, set snap to more than their distance."
+        )
 
 
 class Phase(Protocol):
@@ -217,7 +253,7 @@ class Phase(Protocol):
 
 
 class Geometry(Protocol):
-    """What can be meshed and solved: a Cell, or a traced image."""
+    """What can be meshed and solved: a Cell, a Polycrystal, or a traced image."""
 
     @property
     def size(self) -> Floats: ...

@@ -8,10 +8,12 @@ from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
 
 from microstructures.arrays import (
+    Flags,
     Floats,
     Integers,
     cross,
     distance_between_segments,
+    distance_to_segment,
     inside,
     norm,
     turned,
@@ -119,6 +121,20 @@ class Contour:
     def polygon(self) -> Floats:
         """The points (n, 2) at `parameters`."""
         return self.points(self.parameters)
+
+    @cached_property
+    def edges(self) -> tuple[Floats, Flags, Flags]:
+        """The parameter at which each edge starts, whether it is straight, and if that is a vertex.
+
+        A vertex is a corner, or the end of a straight side. The first edge starts at 0 in any case.
+        """
+        start, stop = self.joints[:-1], self.joints[1:]
+        points = self.points(start[:, None] + (stop - start)[:, None] * chain.NODES)
+        bulge = distance_to_segment(points, points[:, :1], points[:, -1:]).max(axis=1)
+        straight = bulge < 1e-12 * max(self._extent, np.abs(points).max())
+        is_vertex = straight | np.roll(straight, 1) | np.isin(start, self.corners)
+        kept = is_vertex | (start == 0)
+        return start[kept], straight[kept], is_vertex[kept]
 
     @cached_property
     def area(self) -> float:

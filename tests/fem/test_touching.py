@@ -19,7 +19,7 @@ def discs(centres, radius, coating=0.0):
 
 
 def solved(families, materials, boundary="periodic"):
-    cell = Cell(1.0, families, overlaps="allow", boundary=boundary)
+    cell = Cell(1.0, families, overlaps="allow", boundary=boundary, snap=0)
     return homogenize(cell, 1.0, materials, tolerance=1e-4)
 
 
@@ -115,8 +115,7 @@ def test_coated_discs_through_one_point_act_like_plain_ones_of_the_same_material
 
 
 def test_a_hairline_that_carries_all_the_heat_is_given_up_early_with_true_bounds():
-    """The void is solved as 1e-9 of the cell away from its own copy."""
-    cell = Cell([4, 1], [squares([[1.5, 0.5]], 0.5)], overlaps="allow")
+    cell = Cell([4, 1], [squares([[1.5, 0.5]], 0.5 - 4e-9)])
     with pytest.raises(ToleranceError, match="rounding") as error:
         homogenize(cell, 1.0, Material(0.0), 1e-3)
     best = error.value.solution

@@ -2,6 +2,7 @@
 
 hard_spheres    the contact value of the pair correlation, measured and in theory
 pictures        seeded random pictures, and checks of their results
+tilings         seeded random layers, walls and grains, with their exact conductivities
 """
 
 import csv

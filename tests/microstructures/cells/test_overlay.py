@@ -143,17 +143,17 @@ def test_three_circles_through_one_point(excess):
 
 
 @pytest.mark.parametrize("shape", SHAPES, ids=lambda shape: type(shape).__name__)
-def test_a_particle_hides_an_identical_one(shape, caplog):
+def test_a_particle_hides_an_identical_one(shape):
     cell = allowed(Particles(shape, [[0.9, 0.4]] * 3, 0.15, 20))
     assert_areas(cell, [0, 0, shape.area * 0.15**2], 1e-10)
-    assert cell.region_map.contacts == 0 and "touches particle 2" in caplog.text
+    assert cell.region_map.contacts == 0
 
 
-@pytest.mark.parametrize("other", [[0.7, 0.5], [0.7, 0.6], [0.7, 0.9]])
-def test_squares_that_share_an_edge_or_a_corner_are_apart(other, caplog):
+@pytest.mark.parametrize(("other", "contacts"), [([0.7, 0.5], 1), ([0.7, 0.6], 1), ([0.7, 0.9], 0)])
+def test_a_shared_edge_is_a_contact_and_a_shared_corner_is_not(other, contacts, caplog):
     cell = allowed(squares([[0.3, 0.5], other], 0.2))
-    assert_areas(cell, [0.16, 0.16], 5e-9)
-    assert cell.region_map.contacts == 0 and "touches particle 2" in caplog.text
+    assert_areas(cell, [0.16, 0.16], 1e-15)
+    assert cell.region_map.contacts == contacts and not caplog.text
 
 
 @pytest.mark.parametrize(
