@@ -12,9 +12,14 @@ from microstructures import InputError, TracedImage
 from microstructures.arrays import Floats, norm
 from microstructures.drawing import draw_cell, new_figure, panel_height, plot_cell, styled
 from microstructures.geometry import Geometry, periodic_images
+from microstructures.images import FittedImage
 from microstructures.meshing import bezier
 
 _KINDS = ("temperature", "flux")
+_TITLES: dict[type, str] = {
+    TracedImage: "Image with its\ntraced boundaries",
+    FittedImage: "Image with its\nfitted boundaries",
+}
 _TRIANGLES = 100_000  # about the most that a picture can show
 _NO_FLOW = "No fields: the conductivity is 0 or\ninfinite in every direction"
 
@@ -28,8 +33,7 @@ def plot_solution(
         raise InputError(f'kind is {kind!r}: give "temperature" or "flux".')
     if axes is None and kind is None:
         figure, (geometry, *panels) = new_figure(3, width=4, height=panel_height(cell, 3) + 0.4)
-        title = "Image with its\ntraced boundaries" if isinstance(cell, TracedImage) else "Cell"
-        plot_cell(cell, unit, geometry, title)
+        plot_cell(cell, unit, geometry, _TITLES.get(type(cell), "Cell"))
         _draw_fields(dict(zip(_KINDS, panels, strict=True)), cell, discrete, unit)
         return figure
     if axes is None:

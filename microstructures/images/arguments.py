@@ -39,6 +39,14 @@ def checked_families(family_of_label: ArrayLike | None, highest: int) -> Integer
     return np.r_[MATRIX, family].astype(int)
 
 
+def checked_each(values: ArrayLike, count: int, what: str, owners: str) -> Floats:
+    """A number for each of `count` owners, from these or from one for all."""
+    numbers = np.asarray(values, float)
+    if numbers.shape not in ((), (count,)) or not np.isfinite(numbers).all():
+        raise InputError(f"Give one finite {what}, or one for each of the {count} {owners}.")
+    return np.resize(numbers, count)
+
+
 def checked_pixel_size(pixel_size: ArrayLike, shape: tuple[int, ...]) -> Floats:
     sides = np.array(pixel_size, float).ravel()
     if len(sides) not in (1, 2) or not (np.isfinite(sides) & (sides > 0)).all():

@@ -1,7 +1,7 @@
 """A segmented picture, with its boundaries traced as smooth curves."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -16,17 +16,20 @@ from microstructures.geometry.regions import MATRIX, OUTSIDE, RegionMap, Regions
 from microstructures.images.arguments import (
     MOST_PIECES,
     MOST_SMOOTHING,
+    checked_each,
     checked_families,
     checked_labels,
     checked_pixel_size,
 )
 from microstructures.images.curves import BezierCurves
+from microstructures.images.diagonals import doubtful_corners
 from microstructures.images.grid import Grid
 from microstructures.images.moments import equivalent_ellipses
 from microstructures.images.moving import moved_labels
 from microstructures.images.pieces import Pieces
 from microstructures.images.smoothing import trace
 from microstructures.images.specks import without_specks
+from microstructures.images.splitting import fused_particles, split_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,6 +75,15 @@ class TracedImage:
         contacts between them. By default, each label is a family of its own.
     names
         A name for each family.
+    angles
+        For each of the labels 1, 2, ..., the degrees by which its tensor of conductivity is turned,
+        anticlockwise with y upwards.
+    split
+        For each family or for all, whether particles that are joined by a neck become separate
+        ones, with a contact between them. The parts get new labels.
+    backdrop
+        The grey levels (rows, columns) or colours (rows, columns, 3) from which the labels were
+        made, at any resolution. Plots then show the boundaries over them.
 
     Raises
     ------
@@ -100,6 +112,9 @@ class TracedImage:
         min_area_pixels: float = 0,
         family_of_label: ArrayLike | None = None,
         names: Sequence[str] = (),
+        angles: ArrayLike = 0.0,
+        split: bool | Sequence[bool] = False,
+        backdrop: np.ndarray | None = None,
     ) -> None:
         picture = checked_labels(labels)
         family = checked_families(family_of_label, int(picture.max()))
@@ -108,12 +123,19 @@ class TracedImage:
             raise InputError(f'boundary is {boundary!r}: give "mirror" or "periodic".')
         if not 0 <= smoothing <= MOST_SMOOTHING:
             raise InputError(f"smoothing is {smoothing}: give 0 to {MOST_SMOOTHING} pixels.")
-        self.boundary, self.smoothing = boundary, float(smoothing)
-        self._names = [*names, *[""] * (family.max() + 1 - len(names))]
+        self.boundary, self.smoothing, self.backdrop = boundary, float(smoothing), backdrop
+        self.names = [*names, *[""] * (family.max() + 1 - len(names))]
 
         upright = picture[::-1].astype(np.min_scalar_type(-len(family) - 1))
         grid = Grid(upright, family, boundary == "periodic", squares=smoothing == 0)
+        self._angles = np.r_[0, checked_each(angles, len(family) - 1, "angle", "labels")]
+        to_split = checked_each(split, len(self.names), "value of split", "families") != 0
         self._keep(grid, min_area_pixels)
+        if to_split.any():
+            grid, parents = split_labels(
+                self.grid, np.r_[False, to_split[family[1:]]], self.pixel_size
+            )
+            self._pieces, self._angles = Pieces.of(grid), self._angles[parents]
 
     def _keep(self, grid: Grid, min_area_pixels: float) -> None:
         """Drop the specks, and refuse at once a picture that is too detailed to solve."""
@@ -124,7 +146,7 @@ class TracedImage:
                 f"{_MOST_EDGES:,}. {advice}."
             )
         self._pieces, self.dropped_specks = without_specks(Pieces.of(grid), min_area_pixels)
-        self.dropped_pixels = int(np.count_nonzero(self._pieces.grid.labels != grid.labels))
+        self.dropped_pixels = int(np.count_nonzero(self.grid.labels != grid.labels))
         if len(self._pieces) > MOST_PIECES:
             raise InputError(
                 f"The image has {len(self._pieces):,} separate regions, and the limit is "
@@ -139,19 +161,23 @@ class TracedImage:
         )
 
     @property
+    def grid(self) -> Grid:
+        return self._pieces.grid
+
+    @property
     def labels(self) -> Integers:
         """The picture that was traced, without its specks, and with row 0 at the top."""
-        return self._pieces.grid.labels[::-1]
+        return self.grid.labels[::-1]
 
     @property
     def family_of_label(self) -> Integers:
         """The family of each of the labels 1, 2, ..."""
-        return self._pieces.grid.family[1:]
+        return self.grid.family[1:]
 
     @property
     def size(self) -> Floats:
         """The width and the height."""
-        return self._pieces.grid.size * self.pixel_size
+        return self.grid.size * self.pixel_size
 
     @property
     def area(self) -> float:
@@ -165,13 +191,13 @@ class TracedImage:
     @property
     def counts(self) -> Integers:
         """The number (families,) of particles in each family."""
-        return np.bincount(self._regions[0].family[1:], minlength=len(self._names))
+        return np.bincount(self._regions[0].family[1:], minlength=len(self.names))
 
     @property
     def pixel_counts(self) -> Integers:
         """The number (families,) of pixels in each family."""
-        phases = 1 + self._pieces.grid.family[self._pieces.labels]
-        return np.bincount(phases, self._pieces.areas, 1 + len(self._names))[1:]
+        phases = 1 + self.grid.family[self._pieces.labels]
+        return np.bincount(phases, self._pieces.areas, 1 + len(self.names))[1:]
 
     @property
     def volume_fraction(self) -> float:
@@ -184,7 +210,7 @@ class TracedImage:
         family, areas = self.region_map.regions.family, self.region_map.areas
         return tuple(
             TracedFamily(name, int(self.counts[number]), float(areas[family == number].sum()))
-            for number, name in enumerate(self._names)
+            for number, name in enumerate(self.names)
         )
 
     @property
@@ -197,12 +223,25 @@ class TracedImage:
     @property
     def pixel_edges(self) -> int:
         """The number of pixel edges on all boundaries, with the border of a window."""
-        return self._pieces.grid.edge_count
+        return self.grid.edge_count
 
     @property
     def thin_share(self) -> float:
         """The share of the boundaries that lies along a feature or a gap one pixel wide."""
-        return self._pieces.grid.thin_share
+        return self.grid.thin_share
+
+    @property
+    def doubtful_corners(self) -> int:
+        """The number of pixel corners at which the curves cut a long or large body into pieces."""
+        return doubtful_corners(self._pieces)
+
+    def fused_particles(self, family: int) -> tuple[int, int]:
+        """How many of a family's particles look fused with others, and how many do not.
+
+        The family must have one label. Only the middle of a large picture is looked at.
+        """
+        label = int(np.argmax(self.grid.family == family))
+        return fused_particles(self.grid, label, self.pixel_size)
 
     @cached_property
     def region_map(self) -> RegionMap:
@@ -213,7 +252,7 @@ class TracedImage:
         arcs = curves.arcs()
         sides = np.r_[region_of_piece, OUTSIDE][pieces[arcs.curve]]
         largest = int(np.bincount(region_of_piece, self._pieces.areas).argmax())
-        periodic = self._pieces.grid.periodic
+        periodic = self.grid.periodic
         return RegionMap.of(self.size, periodic, curves, regions, arcs, sides, largest)
 
     def plot(self, ax: "Axes | None" = None, *, unit: str = "") -> "Axes":
@@ -232,13 +271,13 @@ class TracedImage:
         body spans the picture, or there is no matrix: those are not particles in a matrix.
         """
         rows, spans = equivalent_ellipses(self._pieces, self.pixel_size)
-        family = self._pieces.grid.family[self._pieces.labels]
+        family = self.grid.family[self._pieces.labels]
         if spans[family != MATRIX].any() or not (family == MATRIX).any():
             return None
         shares = self._pieces.areas / self.labels.size
         return [
             (Particles.ellipses(rows[family == number], name=name), shares[family == number])
-            for number, name in enumerate(self._names)
+            for number, name in enumerate(self.names)
         ]
 
     def moved(self, strengths: ArrayLike) -> "TracedImage":
@@ -250,17 +289,21 @@ class TracedImage:
             A number for the matrix, and then one for each label. At each boundary, the side with
             the higher number advances.
         """
-        grid = self._pieces.grid
+        grid = self.grid
         # Curves that are smoothed more would leave parts of the pixels behind as specks.
         controls, pieces = self._spans if self.smoothing <= 1 else trace(self._pieces, 1)
         sides = np.r_[self._pieces.labels, OUTSIDE][pieces]
         labels = moved_labels(grid, controls, sides, np.asarray(strengths, float))
+        return self.redrawn(labels, finer=2, min_area_pixels=_SPECK_OF_MOVING)
 
-        moved = object.__new__(TracedImage)
-        moved.pixel_size, moved.smoothing = self.pixel_size / 2, 2 * self.smoothing
-        moved.boundary, moved._names = self.boundary, self._names
-        moved._keep(Grid(labels, grid.family, grid.periodic, grid.squares), _SPECK_OF_MOVING)
-        return moved
+    def redrawn(self, labels: Integers, finer: int = 1, min_area_pixels: int = 0) -> "TracedImage":
+        """Another picture of the same place and phases, with row 0 at the bottom."""
+        other = object.__new__(TracedImage)
+        other.pixel_size, other.smoothing = self.pixel_size / finer, finer * self.smoothing
+        other.boundary, other.names, other._angles = self.boundary, self.names, self._angles
+        other.backdrop = self.backdrop
+        other._keep(replace(self.grid, labels=labels), min_area_pixels)
+        return other
 
     @cached_property
     def _spans(self) -> tuple[Floats, Integers]:
@@ -269,7 +312,7 @@ class TracedImage:
     @cached_property
     def _regions(self) -> tuple[Regions, Integers]:
         """The regions, and the region (pieces,) of each piece."""
-        labels, family = self._pieces.labels, self._pieces.grid.family
+        labels, family = self._pieces.labels, self.grid.family
         has_one_label = np.r_[False, np.bincount(family[1:])[family[1:]] == 1]
         body = np.where(has_one_label[labels], np.arange(len(labels)), 0)
         keys, region = np.unique(np.r_[0, labels * len(labels) + body], return_inverse=True)
@@ -278,6 +321,6 @@ class TracedImage:
             family[keys // len(labels)],
             np.arange(count) - 1,
             np.zeros(count, bool),
-            np.zeros(count),
+            self._angles[keys // len(labels)],
         )
         return regions, region[1:]

@@ -17,6 +17,12 @@ def disc(side=48, radius=14):
     return (np.hypot(x - 0.2, y + 0.3) < radius).astype(np.uint8)
 
 
+def discs(size, *circles):
+    """The mask of circles (x, y, radius), with y upwards."""
+    x, y = np.meshgrid(np.arange(size[0]) + 0.5, np.arange(size[1], 0, -1) - 0.5)
+    return np.any([np.hypot(x - a, y - b) < radius for a, b, radius in circles], axis=0)
+
+
 def keys_for(image, cell=(), matrix=1.0, **family):
     return {
         "cell": {"image": image, **dict(cell)},
