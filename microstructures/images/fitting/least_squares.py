@@ -131,7 +131,7 @@ def _blur(near: Gaps, in_necks: Integers) -> float:
 
 
 def _shrinkage(blur: float, ellipses: Ellipses) -> Floats:
-    """How far blur has moved a convex boundary inwards: σ² / 2 r, unless the particle is a speck."""
+    """How far blur has moved a convex boundary inwards: σ² / 2 r, but less for a speck."""
     return blur**2 / (2 * np.maximum(ellipses.r, 3 * blur))
 
 
