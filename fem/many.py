@@ -5,15 +5,18 @@ from collections.abc import Iterator, Sequence
 from numpy.typing import ArrayLike
 
 from fem.materials import Homogenized, Material, Phases
-from fem.solution import ToleranceError, check_settings, out_of_reach, refinement_of
+from fem.solution import box_solver, check_settings, out_of_reach, refinement_of
 from fem.solver.dissipation import Solved
 from fem.solver.refinement import StuckError
 from fem.solver.reuse import SharedMesh, solve_many
+from fem.spheres import BoxSolver
+from fem.tolerance import ToleranceError
+from microstructures import Box
 from microstructures.geometry import Geometry
 
 
 def homogenize_many(
-    cell: Geometry,
+    cell: Geometry | Box,
     points: Sequence[tuple[ArrayLike, Material | Sequence[Material]]],
     tolerance: float = 1e-4,
     order: int | None = None,
@@ -44,6 +47,9 @@ def homogenize_many(
     >>> round(float(bounds[0].conductivity[0, 0]), 3)  # both phases have the conductivity 1
     1.0
     """
+    if isinstance(cell, Box):
+        yield from _one_after_another(box_solver(cell, tolerance, order, mesh_size), points)
+        return
     check_settings(tolerance, order)
     phases, refinement = Phases(cell), refinement_of(cell, tolerance, order, mesh_size)
     media = [phases.medium(*point) for point in points]
@@ -114,6 +120,18 @@ class CellSolver:
         except StuckError as stuck:
             raise out_of_reach(stuck, self._cell, materials, self._tolerance) from None
         return _homogenized(solved, self._phases, materials)
+
+
+def _one_after_another(
+    solver: BoxSolver, points: Sequence[tuple[ArrayLike, Material | Sequence[Material]]]
+) -> Iterator[tuple[int, Homogenized | ToleranceError]]:
+    for index, point in enumerate(points):
+        try:
+            found = solver.solve(*point)
+        except ToleranceError as error:
+            yield index, error
+        else:
+            yield index, Homogenized(found.lower, found.upper, found.sensitivities)
 
 
 def _homogenized(

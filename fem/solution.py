@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,12 +12,14 @@ from numpy.typing import ArrayLike
 from fem.materials import Material, Phases, Sensitivities
 from fem.solver.averages import PhaseAverages, phase_averages
 from fem.solver.basis import HIGHEST_ORDER
-from fem.solver.bounds import Bounds
+from fem.solver.bounds import Bounds, described
 from fem.solver.discrete import Discrete
 from fem.solver.dissipation import dissipation
 from fem.solver.fields import Fields, sample
-from fem.solver.refinement import FINEST_TOLERANCE, Refinement, StuckError
-from microstructures import InputError, Mesh, mesh_cell
+from fem.solver.refinement import Refinement, StuckError
+from fem.spheres import BoxSolution, BoxSolver
+from fem.tolerance import ToleranceError, check_tolerance, unreachable
+from microstructures import Box, InputError, Mesh, mesh_cell
 from microstructures.arrays import Flags
 from microstructures.geometry import Geometry
 from microstructures.meshing import spanning_families
@@ -54,11 +56,7 @@ class Solution(Bounds):
     _materials: Material | Sequence[Material]
 
     def __repr__(self) -> str:
-        digits = int(np.clip(1 - np.log10(max(self.gap, 1e-12)), 2, 12))
-        largest = self.upper[np.isfinite(self.upper)].max(initial=0) or 1
-        decimals = max(0, digits - 1 - int(np.floor(np.log10(largest))))
-        rows = ", ".join(f"[{a:z.{decimals}f}, {b:z.{decimals}f}]" for a, b in self.conductivity)
-        return f"<Solution: conductivity [{rows}], relative width of the bounds {self.gap:.1e}>"
+        return f"<Solution: {described(self)}>"
 
     @property
     def mesh(self) -> Mesh:
@@ -163,44 +161,39 @@ class Solution(Bounds):
         return phase_averages(self._discrete, phases, areas)
 
 
-class ToleranceError(RuntimeError):
-    """The bounds could not be brought within the tolerance.
-
-    Attributes
-    ----------
-    solution
-        The Solution with the closest bounds that were reached, or None. Those bounds are true.
-
-    Examples
-    --------
-    >>> from microstructures import Rectangle, random_cell
-    >>> cell = random_cell(Rectangle(), count=1, volume_fraction=0.2)
-    >>> try:
-    ...     homogenize(cell, 1.0, Material(10.0), tolerance=1e-9, mesh_size=0.4)
-    ... except ToleranceError as error:
-    ...     print(error.solution.gap > 1e-9)  # corners need a graded mesh
-    True
-    """
-
-    def __init__(self, message: str, solution: Solution | None = None) -> None:
-        super().__init__(message)
-        self.solution = solution
-
-
+@overload
+def homogenize(
+    cell: Box,
+    matrix: ArrayLike | None,
+    materials: Material | Sequence[Material],
+    tolerance: float = ...,
+    order: int | None = ...,
+    mesh_size: float | None = ...,
+) -> BoxSolution: ...
+@overload
 def homogenize(
     cell: Geometry,
+    matrix: ArrayLike | None,
+    materials: Material | Sequence[Material],
+    tolerance: float = ...,
+    order: int | None = ...,
+    mesh_size: float | None = ...,
+) -> Solution: ...
+def homogenize(
+    cell: Geometry | Box,
     matrix: ArrayLike | None,
     materials: Material | Sequence[Material],
     tolerance: float = 1e-4,
     order: int | None = None,
     mesh_size: float | None = None,
-) -> Solution:
+) -> Solution | BoxSolution:
     """The effective conductivity of a cell, between a lower and an upper bound.
 
     Parameters
     ----------
     cell
-        A Cell, a Polycrystal, or a traced image.
+        A Cell, a Polycrystal, a traced image, or a Box of spheres. A box takes no tensors, and no
+        `order` or `mesh_size`.
     matrix
         The matrix's conductivity, a number or a symmetric tensor (2, 2). The result has its unit.
         It may be None if particles or grains fill the cell.
@@ -215,7 +208,7 @@ def homogenize(
 
     Returns
     -------
-    Solution
+    Solution or BoxSolution
 
     Raises
     ------
@@ -232,6 +225,8 @@ def homogenize(
     >>> print(f"{solution.conductivity[0, 0]:.5f}")  # a square array at 70 % (Yan et al. 2016)
     6.33592
     """
+    if isinstance(cell, Box):
+        return box_solver(cell, tolerance, order, mesh_size).solve(matrix, materials)
     check_settings(tolerance, order)
     return converged(cell, matrix, materials, tolerance, order, mesh_size)
 
@@ -252,6 +247,15 @@ def converged(
     return _solution(cell, discrete, materials)
 
 
+def box_solver(box: Box, tolerance: float, order: int | None, mesh_size: float | None) -> BoxSolver:
+    if order is not None or mesh_size is not None:
+        raise InputError(
+            "A box of spheres has no mesh, and the degree of each sphere follows from the "
+            "tolerance. Leave out order and mesh_size."
+        )
+    return BoxSolver(box, tolerance)
+
+
 def refinement_of(
     cell: Geometry, tolerance: float, order: int | None, mesh_size: float | None
 ) -> Refinement:
@@ -261,19 +265,12 @@ def refinement_of(
 def out_of_reach(
     stuck: StuckError, cell: Geometry, materials: Material | Sequence[Material], tolerance: float
 ) -> ToleranceError:
-    failure = f"The tolerance {tolerance:.3g} cannot be reached: {stuck}."
-    if stuck.best is None:
-        return ToleranceError(f"{failure} Ask for a larger tolerance, or use a smaller cell.")
-    best = _solution(cell, stuck.best, materials)
-    advice = f"The bounds reached a relative width of {best.gap:.2g}. Ask for a larger tolerance."
-    return ToleranceError(f"{failure} {advice}", best)
+    best = _solution(cell, stuck.best, materials) if stuck.best else None
+    return unreachable(tolerance, stuck, best)
 
 
 def check_settings(tolerance: float, order: int | None = None) -> None:
-    if not FINEST_TOLERANCE <= tolerance < 1:
-        raise InputError(
-            f"The tolerance is {tolerance}: give a number from {FINEST_TOLERANCE} to below 1."
-        )
+    check_tolerance(tolerance)
     if order is not None and order not in range(1, HIGHEST_ORDER + 1):
         raise InputError(f"The order is {order}: give a whole number from 1 to {HIGHEST_ORDER}.")
 

@@ -1,6 +1,8 @@
 """What one family of inclusions is made of."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,6 +61,28 @@ class Material:
         ):
             if not value >= 0:
                 raise InputError(f"The {name} is {value}: give a number from 0 to inf.")
+
+
+def one_per_family(
+    families: Sequence[Any], materials: Material | Sequence[Material]
+) -> Sequence[Material]:
+    """The material of each family of a cell or a box, checked against its coating."""
+    if isinstance(materials, Material):
+        materials = [materials] * len(families)
+    if not (isinstance(materials, Sequence) and all(isinstance(m, Material) for m in materials)):
+        raise InputError(f"Give the inclusions as Material(conductivity), not as {materials!r}.")
+    if len(materials) != len(families):
+        raise InputError(
+            f"There are {len(families)} families and {len(materials)} materials. Give one "
+            "material for all families, or one for each family."
+        )
+    for family, material in zip(families, materials, strict=True):
+        if (material.coating is None) == bool(family.coating):
+            raise InputError(
+                "A coating needs both a thickness, in the particles, and a conductivity, in "
+                "their material. Give both or neither."
+            )
+    return materials
 
 
 def own_contact_conductance(material: Material) -> float:

@@ -5,7 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fem.materials.material import Material, mean_and_stretch, own_contact_conductance
+from fem.materials.material import (
+    Material,
+    mean_and_stretch,
+    one_per_family,
+    own_contact_conductance,
+)
 from fem.materials.sensitivities import Sensitivities
 from fem.solver.medium import Medium
 from microstructures import InputError
@@ -31,7 +36,7 @@ class Phases:
         self._interface_index[between] = 1 + meeting.ravel()
 
     def medium(self, matrix: ArrayLike | None, materials: Material | Sequence[Material]) -> Medium:
-        families = self._one_per_family(materials)
+        families = one_per_family(self._cell.families, materials)
         if matrix is None:
             self._cell.region_map.refuse_gaps()
             matrix = 1.0  # which no region has
@@ -68,7 +73,7 @@ class Phases:
         self, dissipation: Floats, materials: Material | Sequence[Material]
     ) -> Sensitivities:
         """From the dissipation (parts, 2, 2) in each material, and then on each interface."""
-        families = self._one_per_family(materials)
+        families = one_per_family(self._cell.families, materials)
         in_materials, on_interfaces = np.split(dissipation, [1 + 2 * len(families)])
         conductance, contact = np.zeros((2, len(families), 2, 2))
         for (one, other), own in zip(self.meetings.tolist(), on_interfaces[1:], strict=True):
@@ -90,29 +95,6 @@ class Phases:
         ]
         can_span = may_touch or not self._cell.region_map.periodic
         return can_span and any(layer is not None and np.any(layer) for layer in layers)
-
-    def _one_per_family(self, materials: Material | Sequence[Material]) -> Sequence[Material]:
-        families = self._cell.families
-        if isinstance(materials, Material):
-            materials = [materials] * len(families)
-        if not (
-            isinstance(materials, Sequence) and all(isinstance(m, Material) for m in materials)
-        ):
-            raise InputError(
-                f"Give the inclusions as Material(conductivity), not as {materials!r}."
-            )
-        if len(materials) != len(families):
-            raise InputError(
-                f"There are {len(families)} families and {len(materials)} materials. Give one "
-                "material for all families, or one for each family."
-            )
-        for family, material in zip(families, materials, strict=True):
-            if (material.coating is None) == bool(family.coating):
-                raise InputError(
-                    "A coating needs both a thickness, in the particles, and a conductivity, in "
-                    "their material. Give both or neither."
-                )
-        return materials
 
 
 def _in_contact(families: Sequence[Material], one: int, other: int) -> float:

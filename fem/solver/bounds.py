@@ -33,7 +33,7 @@ class Bounds:
     Attributes
     ----------
     lower, upper
-        Symmetric tensors (2, 2), in the unit of the conductivities that were given.
+        Symmetric tensors (2, 2), or (3, 3) for spheres, in the unit of the given conductivities.
 
     Examples
     --------
@@ -71,7 +71,7 @@ class Bounds:
 
     @property
     def conductivity(self) -> Floats:
-        """The best estimate (2, 2): halfway between the bounds."""
+        """The best estimate: halfway between the bounds."""
         return (self.lower + self.upper) / 2
 
     @property
@@ -90,6 +90,15 @@ class Bounds:
         conducts = values > 1e-14  # not so across a void that runs diagonally
         units = directions[:, conducts] / np.sqrt(values[conducts])
         return float(np.linalg.eigvalsh(units.T @ (upper - lower) @ units).max())
+
+
+def described(bounds: Bounds) -> str:
+    """The conductivity with the digits that the bounds support, and their width."""
+    digits = int(np.clip(1 - np.log10(max(bounds.gap, 1e-12)), 2, 12))
+    largest = bounds.upper[np.isfinite(bounds.upper)].max(initial=0) or 1
+    decimals = max(0, digits - 1 - int(np.floor(np.log10(largest))))
+    rows = (", ".join(f"{entry:z.{decimals}f}" for entry in row) for row in bounds.conductivity)
+    return f"conductivity [[{'], ['.join(rows)}]], relative width of the bounds {bounds.gap:.1e}"
 
 
 def combined(loadings: Sequence[Loading], energies: Sequence[Floats]) -> Bounds:

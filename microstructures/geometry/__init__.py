@@ -14,7 +14,17 @@ clusters      the connected parts of a graph on a torus
 """
 
 from microstructures.geometry.clusters import Clusters, clusters
-from microstructures.geometry.neighbours import periodic_images
+from microstructures.geometry.neighbours import close_pairs, periodic_images, touching_pairs
 from microstructures.geometry.regions import MATRIX, OUTSIDE, Geometry, RegionMap
 
-__all__ = ["MATRIX", "OUTSIDE", "Clusters", "Geometry", "RegionMap", "clusters", "periodic_images"]
+__all__ = [
+    "MATRIX",
+    "OUTSIDE",
+    "Clusters",
+    "Geometry",
+    "RegionMap",
+    "close_pairs",
+    "clusters",
+    "periodic_images",
+    "touching_pairs",
+]

@@ -1,6 +1,7 @@
 """What several files of tests share. Fixtures are in `conftest.py`.
 
 hard_spheres    the contact value of the pair correlation, measured and in theory
+boxes           seeded boxes of spheres, and checks of their bounds
 pictures        seeded random pictures, and checks of their results
 tilings         seeded random layers, walls and grains, with their exact conductivities
 """
