@@ -84,7 +84,7 @@ class FarPart:
 
     def _at(self, target: int, moments: Floats) -> Floats:
         """G S times the moments (harmonics, loads, spheres), for the spheres of one block."""
-        fields = np.zeros(moments[..., self._blocks[target]].shape)
+        fields = np.zeros_like(moments[..., self._blocks[target]], float)
         for order in range(2, self.order + 1):
             count = order**2 - 1  # the harmonics of the degrees 1 to L − 1
             rows = moments[:count].reshape(count * LOADS, -1)
