@@ -17,6 +17,7 @@ from studies.mean_field.population import populations_of_case
 from studies.mean_field.schemes import SCHEMES, USUAL, broken_bounds, evaluate, skew
 from studies.mean_field.table import tabulate
 from studies.output.text_table import PrintsAsTable, TextTable
+from studies.output.warnings import distinct
 
 logger = logging.getLogger(__name__)
 
@@ -76,7 +77,10 @@ class Estimates(PrintsAsTable):
 
     @property
     def warnings(self) -> list[str]:
-        """The known faults of Mori-Tanaka that show in this case."""
+        """Every warning about the case, and the known faults of Mori-Tanaka that show in it."""
+        return distinct(self.case.warnings, self._faults_of_mori_tanaka())
+
+    def _faults_of_mori_tanaka(self) -> list[str]:
         found = []
         for key in {"mori_tanaka", "mori_tanaka_exact"} & set(self.schemes):
             name, tensor = SCHEMES[key].name, self.schemes[key]
@@ -209,6 +213,6 @@ def estimate(case: CaseLike, exact: bool = False) -> Estimates:
         accuracy=accuracy_of(any(p.needs_elements(exact) for p in populations)),
         conductivity_along_fibres=conductivity_along_fibres(case),
     )
-    for warning in estimates.warnings:
+    for warning in estimates._faults_of_mori_tanaka():
         logger.warning("%s", warning)
     return estimates

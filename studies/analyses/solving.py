@@ -18,12 +18,14 @@ from studies.mean_field import conductivity_along_fibres, mori_tanaka_of_cell
 from studies.mean_field.along_fibres import fractions_of_cell
 from studies.mean_field.population import why_no_estimate
 from studies.output.text_table import PrintsAsTable, TextTable
+from studies.output.warnings import collected, distinct
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 logger = logging.getLogger(__name__)
+TOLERANCE_NOT_MET = "With solver.order and mesh_size both fixed, the tolerance is not met."
 _SKEW = 1e-4  # of the trace; well above the error of numerical concentration tensors
 
 
@@ -63,6 +65,7 @@ class Result(PrintsAsTable):
     solution: fem.Solution
     mori_tanaka: Floats
     half_pixel_range: Floats | None = None
+    _warnings_of_solving: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, case: Case, solution: fem.Solution) -> "Result":
@@ -128,8 +131,8 @@ class Result(PrintsAsTable):
 
     @property
     def warnings(self) -> list[str]:
-        """Reasons why an image may not give the conductivity of the real material."""
-        return list(self._assessment.warnings)
+        """Every warning about the case, its cell and this result."""
+        return distinct(self.case.warnings, self._warnings_of_solving, self._assessment.warnings)
 
     @property
     def spanning(self) -> Flags:
@@ -266,17 +269,22 @@ def solve(case: CaseLike) -> Result:
     6.34 35.3
     """
     case = as_case(case)
+    with collected() as warnings:
+        result = _solved(case)
+    return replace(result, _warnings_of_solving=tuple(warnings))
+
+
+def _solved(case: Case) -> Result:
     cell, settings = generate(case), case.solver
     with located(case.source.name):
         solution = fem.homogenize(
             cell, *media(case), settings.tolerance, settings.order, settings.mesh_size
         )
     if solution.gap > settings.tolerance:
-        logger.warning("With solver.order and mesh_size both fixed, the tolerance is not met.")
-    result = Result.of(case, solution)
+        logger.warning(TOLERANCE_NOT_MET)
     [moved] = case.geometry.moved_conductivities([media(case)])
-    figures = case.geometry.assess(media(case), solution.conductivity, moved).figures
-    result = replace(result, half_pixel_range=figures.get("half_pixel_range"))
-    for warning in result.warnings:
+    assessment = case.geometry.assess(media(case), solution.conductivity, moved)
+    for warning in assessment.warnings:
         logger.warning("%s", warning)
-    return result
+    half_pixel_range = assessment.figures.get("half_pixel_range")
+    return replace(Result.of(case, solution), half_pixel_range=half_pixel_range)

@@ -24,6 +24,7 @@ from studies.case.keys.paths import get_value, set_value
 from studies.case.keys.stored_images import with_image_arrays
 from studies.case.keys.values import Tensor
 from studies.case.source import Source, plain, read_keys
+from studies.output.warnings import collected, distinct
 
 logger = logging.getLogger(__name__)
 
@@ -79,6 +80,7 @@ class Case:
     boundary: str = "periodic"
     image: CaseImage | None = None
     geometry: CaseGeometry[Any] = None  # type: ignore[assignment]
+    _warnings_of_reading: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.geometry is None:
@@ -150,6 +152,11 @@ class Case:
             for key, value in values.items():
                 set_value(keys, self._labels, key, plain(with_image_arrays(key, value)))
         return _case_from(replace(self.source, keys=plain(keys)))
+
+    @property
+    def warnings(self) -> list[str]:
+        """Every warning about the keys of the case, and about the files that they name."""
+        return distinct(self._warnings_of_reading, cautions(self))
 
     @property
     def can_span(self) -> bool:
@@ -227,8 +234,11 @@ def make_case(
     >>> make_case({"matrix": {"conductivity": 1}, "inclusions": [fibres]})
     <Case from Python: 2D, with fibres>
     """
-    folder = Path(path).parent if path else Path()
-    case = _case_from(Source(plain(keys), str(path or ""), folder, tuple(shapes)))
+    file = Path(path or "")
+    source = Source(
+        plain(keys), str(path or ""), file.parent, tuple(shapes), paths={file.absolute()}
+    )
+    case = _case_from(source)
     for caution in cautions(case):
         logger.warning("%s", caution)
     return case
@@ -309,7 +319,7 @@ def cautions(case: Case) -> Iterator[str]:
 
 
 def _case_from(source: Source) -> Case:
-    with located(source.name):
+    with located(source.name), collected() as warnings:
         geometry = read_geometry(source)
     keys = geometry.keys
     return Case(
@@ -325,6 +335,7 @@ def _case_from(source: Source) -> Case:
         keys.cell.boundary,
         getattr(geometry, "image", None),
         geometry,
+        tuple(warnings),
     )
 
 

@@ -1,6 +1,9 @@
 """A generated cell as a table of its particles, or as a case file that places them by hand."""
 
+import json
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +15,8 @@ from studies.case.keys.case_file import FORMAT_VERSION
 from studies.case.model import Case, with_seed
 from studies.case.source import plain
 from studies.output import files
+from studies.output.inputs import protecting
+from studies.output.warnings import distinct, so_far
 
 _MATERIAL_KEYS = ("name", "conductivity", "interface_conductance", "contact_conductance", "coating")
 
@@ -38,7 +43,8 @@ def save_cell(path: str | Path, case: Case, cell: Cell) -> list[Path]:
     Raises
     ------
     InputError
-        If a file cannot be written, or is an input of the case.
+        If a file cannot be written, is an input of the case, or lies beside `path` and was not
+        written by kapitza.
 
     Examples
     --------
@@ -54,23 +60,44 @@ def save_cell(path: str | Path, case: Case, cell: Cell) -> list[Path]:
     path = Path(path)
     check_destination(path, case)
     case = _case_of(cell, case)
-    # The text comes first and is written last, so that a failure leaves no case without tables.
-    text = _as_toml(_placed_keys(path, case, cell)) if _is_case(path) else ""
     tables, settings = _tables(path, case), _beside(path, "settings.json")
-    for target, table_of in tables.items():
-        files.write_csv(target, *table_of(cell))
-    files.write_json(settings, cell_record(case, cell) | {"case": case.source.keys})
-    if text:
-        files.write_text(path, text)
+    record = cell_record(case, cell) | {
+        "warnings": distinct(case.warnings, so_far()),
+        "files": sorted({*_written_earlier(path), *(file.name for file in (*tables, settings))}),
+        "case": case.source.keys,
+    }
+    # Old keys beside new tables would describe a cell that never was.
+    with files.replacing_together() as scratch:
+        if _is_case(path):
+            files.write_text(scratch(path), _as_toml(_placed_keys(path, case, cell)))
+        for target, table_of in tables.items():
+            files.write_csv(scratch(target), *table_of(cell))
+        files.write_json(scratch(settings), record)
     return list(dict.fromkeys([path, *tables, settings]))
 
 
 def check_destination(path: Path, case: Case) -> None:
-    """Raise InputError if `save_cell` could not write here, or would replace the case's input."""
-    tables = _tables(path, case)
-    files.check_writable(path, (".csv", ".toml"))
-    for target in (path, _beside(path, "settings.json"), *tables):
-        files.check_writable(target, inputs=case.source.paths())
+    """Raise InputError if `save_cell` could not write here, or would replace a file of the user."""
+    settings = _beside(path, "settings.json")
+    beside = [settings, *(table for table in _tables(path, case) if table != path)]
+    with protecting(case.source.paths):
+        files.check_writable(path, (".csv", ".toml"))
+        for target in beside:
+            files.check_writable(target)
+
+    files.refuse_foreign(beside, lambda target: target.name in _written_earlier(path))
+
+
+def _written_earlier(path: Path) -> list[str]:
+    """The names of the files that were saved beside this one, as their settings list them."""
+    settings = _beside(path, "settings.json")
+    if not files.is_record(settings):
+        return []
+    with suppress(ValueError, KeyError, TypeError):
+        return json.loads(settings.read_bytes())["files"]
+    # The settings of 0.1.0 and 0.2.0 list no files, but the saved case names its tables.
+    tables = (table.name for table in path.parent.glob("*.csv"))
+    return [settings.name, *(name for name in tables if files.holds(path, os.fsencode(name)))]
 
 
 def cell_record(case: Case, cell: Any) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,6 +13,7 @@ from microstructures import Shape
 from studies.case.errors import CaseError, located
 from studies.case.keys.nesting import DEEPEST_NESTING, refuse_deep_toml, too_deep
 from studies.case.keys.stored_images import ImageArray, StoredPicture, with_image_arrays
+from studies.output.warnings import collected, recall
 from studies.readers.images import Picture, read_image
 from studies.readers.tables import TextFile
 
@@ -41,43 +42,51 @@ class Source:
     name: str  # for messages
     folder: Path
     shapes: tuple[type[Shape], ...]
-    # Changed copies share these three, so that a sweep reads and checks each thing once.
+    # Changed copies share the rest, so that a sweep reads and checks each thing once.
     files: dict[str, TextFile] = field(default_factory=dict)
     pictures: dict[str, StoredPicture] = field(default_factory=dict)
     results: dict[tuple[object, str], Any] = field(default_factory=dict)
+    warnings: dict[str, list[str]] = field(default_factory=dict)  # that came with each of those
+    paths: set[Path] = field(default_factory=set)  # the case file, its tables and its images
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"results": {}}
 
     def file(self, name: str, sheet: str | int | None = None) -> TextFile:
         key = name if sheet is None else f"{name}, sheet {sheet!r}"
-        if key not in self.files:
-            self.files[key] = TextFile.read(self.folder / name.replace("\\", "/"), sheet)
-        return self.files[key]
+        return self._remembered(self.files, key, lambda: TextFile.read(self._path(name), sheet))
 
     def picture(self, image: str | ImageArray, slice: int | None) -> Picture:
-        key = str(image) if slice is None else f"{image}, slice {slice}"
-        if key in self.pictures:
-            return self.pictures[key].opened()
-        if isinstance(image, ImageArray):
-            picture = read_image(image.values, slice)
-        else:
-            picture = read_image(self.folder / image.replace("\\", "/"), slice)
-        self.pictures[key] = StoredPicture.of(picture)
-        return picture
+        def read() -> StoredPicture:
+            given = image.values if isinstance(image, ImageArray) else self._path(image)
+            return StoredPicture.of(read_image(given, slice))
 
-    def paths(self) -> Iterator[str]:
-        """The files that were read: the case file, its tables and its images."""
-        yield self.name
-        yield from (file.name for file in self.files.values())
-        yield from (picture.opened().name for picture in self.pictures.values())
+        key = str(image) if slice is None else f"{image}, slice {slice}"
+        return self._remembered(self.pictures, key, read).opened()
 
     def once(self, function: Callable[..., Value], *arguments: Any) -> Value:
         """The function's result, remembered. The arguments are told apart by their repr."""
         key = (function, repr(arguments))
-        if key not in self.results:
-            self.results[key] = function(*arguments)
-        return self.results[key]
+        return self._remembered(self.results, key, lambda: function(*arguments))
+
+    def latest(self, settings: str, make: Callable[[], Value]) -> Value:
+        """Like `once`, for results that are so large that only the latest is kept."""
+        kept = self.results.setdefault((Source.latest, ""), {})
+        if settings not in kept:
+            kept.clear()
+        return self._remembered(kept, settings, make)
+
+    def _remembered(self, store: dict[Any, Value], key: Any, make: Callable[[], Value]) -> Value:
+        if key not in store:
+            with collected() as self.warnings[str(key)]:
+                store[key] = make()
+        recall(self.warnings[str(key)])
+        return store[key]
+
+    def _path(self, name: str) -> Path:
+        path = self.folder / name.replace("\\", "/")
+        self.paths.add(path.absolute())
+        return path
 
 
 def read_keys(path: str | Path) -> dict[str, Any]:

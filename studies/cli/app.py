@@ -13,6 +13,8 @@ from studies.cli import cells, check_shape, estimates, example, figures, solve, 
 from studies.cli.console import standard_streams
 from studies.cli.failures import exit_status
 from studies.cli.options import ShapeFiles
+from studies.output.inputs import protecting
+from studies.output.warnings import collected
 
 app = typer.Typer(
     add_completion=False,
@@ -56,5 +58,5 @@ def kapitza(
 
 def run(arguments: Sequence[str]) -> int:
     command = typer.main.get_command(app)
-    with standard_streams():
+    with standard_streams(), collected(), protecting():
         return exit_status(lambda: command.main([str(word) for word in arguments], "kapitza"))

@@ -32,7 +32,7 @@ def generate(
 
     case = read_case(case_file, shapes)
     check_destination(output, case)
-    check_pictures(plot, pair_correlation, case=case)
+    check_pictures(plot, pair_correlation)
 
     cell = case.geometry.cell()
     written = save_cell(output, case, cell)

@@ -11,7 +11,7 @@ from studies.cli.options import (
     check_pictures,
     picture_option,
     save_picture,
-    show,
+    showing,
     user_shapes,
 )
 
@@ -39,11 +39,11 @@ def check_shape(
     from studies.analyses import shape_check
     from studies.cli.shape_argument import read_shape
 
-    check_pictures(plot)
     shape = read_shape(name, settings or [], user_shapes(shapes))
+    check_pictures(plot)
     check = shape_check.check_shape(shape, contrast)
-    show(check, as_json)
-    if plot:
-        from studies.plots.shape import plot_shape
+    with showing(check, as_json):
+        if plot:
+            from studies.plots.shape import plot_shape
 
-        save_picture(plot_shape(shape, check.cell), plot)
+            save_picture(plot_shape(shape, check.cell), plot)

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
-_PACKAGES = ("fem", "microstructures", "mt", "studies")
+from studies.output.warnings import PACKAGES
 
 
 class _Messages(logging.Handler):
@@ -32,7 +32,7 @@ def standard_streams() -> Iterator[None]:
                 undo.callback(_restore, stream, stream.encoding, stream.errors)
                 stream.reconfigure(encoding="utf-8", errors="backslashreplace")
         handler = _Messages()
-        for logger in map(logging.getLogger, _PACKAGES):
+        for logger in map(logging.getLogger, PACKAGES):
             undo.callback(logger.setLevel, logger.level)
             undo.callback(logger.removeHandler, handler)
             logger.setLevel(logging.INFO)

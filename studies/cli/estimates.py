@@ -14,6 +14,7 @@ from studies.cli.options import (
     read_case,
     save_picture,
     show,
+    showing,
 )
 
 
@@ -62,10 +63,10 @@ def fit(
             f"{more_free[0]} is one argument too many. Put --free before the keys to fit."
         )
     case = read_case(case_file, shapes)
-    check_pictures(plot, case=case)
+    check_pictures(plot)
     found = fit(case, measurements, [*(free or []), *(more_free or [])])
-    show(found, as_json)
-    if plot:
-        from studies.plots.fit import plot_fit
+    with showing(found, as_json):
+        if plot:
+            from studies.plots.fit import plot_fit
 
-        save_picture(plot_fit(found), plot)
+            save_picture(plot_fit(found), plot)

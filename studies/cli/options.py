@@ -1,9 +1,13 @@
 """The arguments that commands share, and what is done with them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Protocol
 
 import typer
+
+from studies.output.warnings import distinct, so_far
 
 if TYPE_CHECKING:
     from microstructures import Shape
@@ -59,12 +63,12 @@ def read_case(path: Path, shapes: list[Path] | None) -> "Case":
     return load_case(path, user_shapes(shapes))
 
 
-def check_pictures(*paths: Path | None, case: "Case | None" = None) -> None:
-    """Refuse a picture that cannot be written, or that the case reads, before any work is done."""
+def check_pictures(*paths: Path | None) -> None:
+    """Refuse a picture that cannot be written, or that has been read, before any work is done."""
     from studies.output.files import check_writable
 
     for path in filter(None, paths):
-        check_writable(path, _PICTURE_SUFFIXES, case.source.paths() if case else ())
+        check_writable(path, _PICTURE_SUFFIXES)
 
 
 def save_picture(drawing: Any, path: Path) -> None:
@@ -73,8 +77,22 @@ def save_picture(drawing: Any, path: Path) -> None:
     save(drawing, path)
 
 
-def show(found: Printable, as_json: bool) -> None:
-    """Print a result as a table, or as JSON."""
+@contextmanager
+def showing(found: Printable, as_json: bool) -> Iterator[None]:
+    """Print a result as a table at once, or as JSON after the block, with the block's warnings."""
     from studies.output import files
 
-    print(files.as_json(found.record()) if as_json else found, flush=True)
+    if not as_json:
+        print(found, flush=True)
+    try:
+        yield
+    finally:
+        if as_json:
+            record = found.record()
+            record["warnings"] = distinct(so_far(), record.get("warnings", ()))
+            print(files.as_json(record), flush=True)
+
+
+def show(found: Printable, as_json: bool) -> None:
+    with showing(found, as_json):
+        pass

@@ -15,6 +15,7 @@ from studies.cli.options import (
     read_case,
     save_picture,
     show,
+    showing,
 )
 
 
@@ -44,7 +45,7 @@ def solve(
                 f"--tolerance is {tolerance}. Give a number from {FINEST_TOLERANCE} to below 1."
             )
         case = case.with_values({"solver.tolerance": tolerance})
-    check_pictures(plot, case=case)
+    check_pictures(plot)
     if export:
         from studies.export import check_mesh_file
 
@@ -56,11 +57,10 @@ def solve(
         if error.solution is not None:
             show(solving.Result.of(case, error.solution), as_json)
         raise
-    show(result, as_json)
+    with showing(result, as_json):
+        if plot:
+            save_picture(result.plot(), plot)
+        if export:
+            from studies.export import write_solution
 
-    if plot:
-        save_picture(result.plot(), plot)
-    if export:
-        from studies.export import write_solution
-
-        write_solution(export, case, result.solution)
+            write_solution(export, case, result.solution)

@@ -14,6 +14,7 @@ from studies.export.calculix import write_calculix
 from studies.export.model import Model, model_of_cell, model_of_mesh, model_of_solution
 from studies.export.through_meshio import write_msh, write_vtu
 from studies.output import files
+from studies.output.inputs import protecting
 
 logger = logging.getLogger(__name__)
 
@@ -47,14 +48,16 @@ def check_mesh_file(path: str | Path) -> None:
 
 def write_mesh(path: str | Path, case: Case, cell: Geometry) -> None:
     """Write the cell's mesh, of the case's order and mesh size. The order is 2 by default."""
-    check_mesh_file(path)
+    with protecting(case.source.paths):
+        check_mesh_file(path)
     order = _order_that_fits(path, case.solver.order or _DEFAULT_ORDER)
     _write(path, model_of_cell(case, cell, order))
 
 
 def write_solution(path: str | Path, case: Case, solution: Solution) -> None:
     """Write the final mesh and, if the format holds them, the fields for both mean gradients."""
-    check_mesh_file(path)
+    with protecting(case.source.paths):
+        check_mesh_file(path)
     chosen, order = _format_of(path), _order_that_fits(path, solution.order)
     order = max(order, min(_LEAST_ORDER_OF_FIELDS, chosen.highest_order))
     if chosen.holds_fields:

@@ -6,8 +6,8 @@ import math
 import os
 import shutil
 import tempfile
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -17,20 +17,20 @@ from typing import Any, TextIO
 import numpy as np
 
 from microstructures import InputError
+from studies.output.inputs import is_input
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def check_writable(
-    path: str | Path, suffixes: Collection[str] = (), inputs: Iterable[str | Path] = ()
-) -> None:
+def check_writable(path: str | Path, suffixes: Collection[str] = ()) -> None:
     """Raise InputError if the file cannot be written, so that no work is done in vain.
 
-    Nor may it be one of the `inputs`. Folders that are missing are made when the file is written.
+    Nor may it be an input. Folders that are missing are made when the file is written.
     """
     path = Path(path)
     if suffixes and path.suffix.lower() not in suffixes:
         raise InputError(f"{path} has an unknown file extension. Use {', '.join(suffixes)}.")
+    refuse_input(path)
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is a folder or a device. Give the name of a file.")
@@ -41,14 +41,49 @@ def check_writable(
     except (OSError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path} cannot be written ({reason}). Choose another path.") from None
-    if path.exists() and any(Path(name).is_file() and path.samefile(name) for name in inputs):
+
+
+def refuse_input(path: Path) -> None:
+    if is_input(path):
         raise InputError(f"{path} is an input, and would be replaced. Write to another name.")
+
+
+def refuse_foreign(paths: Iterable[Path], is_ours: Callable[[Path], bool]) -> None:
+    """For files that the user did not name: only those that kapitza wrote may be replaced."""
+    for path in paths:
+        if path.exists() and not is_ours(path):
+            raise InputError(
+                f"{path} would be replaced, but this command did not write it. Move it away, or "
+                "write to another name."
+            )
+
+
+def holds(path: Path, *marks: bytes) -> bool:
+    """Whether a file exists and has all these bytes in it."""
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return False
+    return all(mark in content for mark in marks)
+
+
+def is_record(path: Path) -> bool:
+    """Whether this is the settings file that kapitza writes beside a result."""
+    return holds(path, b'"format_version"', b'"kapitza"')
+
+
+@contextmanager
+def replacing_together() -> Iterator[Callable[[Path], Path]]:
+    """A function from a path to its scratch path. No file is replaced until all are written."""
+    with ExitStack() as scratches:
+        yield lambda path: scratches.enter_context(replacing(path))
 
 
 @contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
     """A scratch path of the same name, which takes the place of `path` if the block succeeds."""
     target = Path(path).resolve()
+    refuse_input(Path(path))
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=target.parent, prefix=".kapitza-") as folder:

@@ -10,7 +10,9 @@ from microstructures import InputError
 from microstructures.drawing import styled
 from studies.case import Case
 from studies.output import files
+from studies.output.inputs import protecting
 from studies.output.report import Section, write_report
+from studies.output.warnings import distinct, so_far
 from studies.paper import page
 from studies.paper.data.composites import bonded_studies, imperfect_study
 from studies.paper.data.settings import FULL, PACKING, QUICK, Settings
@@ -128,10 +130,9 @@ def draw_figures(
     skipped = [why for n, why in _NEED_MEASUREMENTS.items() if n in wanted and n not in specimens]
     recipes = {number: RECIPES[number] for number in wanted if number != 2 or rubber}
     report = folder / "report.html"
-    outputs = [_path(folder, number, suffix) for number in recipes for suffix in _SUFFIXES]
     measurements = [table for table in (copper, rubber[1] if rubber else None) if table]
-    for path in (report, *outputs):
-        files.check_writable(path, inputs=measurements)
+    with protecting([*measurements, *(rubber[0].source.paths if rubber else ())]):
+        _check_outputs(folder, report, recipes)
 
     results = []
     for study in studies_for(recipes.values(), settings):
@@ -148,6 +149,9 @@ def draw_figures(
         front.append(page.method(settings, simulations))
     if simulations.failures:
         front.append(page.failures(simulations.failures))
+    of_rows = (row.warnings for study in results for row in study.rows if row.warnings)
+    if warnings := distinct(rubber[0].warnings if rubber else (), so_far(), of_rows):
+        front.append(Section("Warnings", warnings))
     sections = [*front, *sections, page.absences(skipped)]
     introduction = page.introduction(settings, simulations)
     write_report(report, page.TITLE, sections, introduction, contents=True)
@@ -178,17 +182,31 @@ def _checked(numbers: Sequence[int], supplied: dict[int, object]) -> list[int]:
     return [number for number in RECIPES if number in numbers]
 
 
+def _check_outputs(folder: Path, report: Path, numbers: Iterable[int]) -> None:
+    """The user names only the folder, so a file in it is replaced only if it is one of ours."""
+    files.check_writable(report)
+    files.refuse_foreign([report], lambda path: files.holds(path, page.TITLE.encode()))
+    for number in numbers:
+        *_, settings = paths = [_path(folder, number, suffix) for suffix in _SUFFIXES]
+        for path in paths:
+            files.check_writable(path)
+        if not files.is_record(settings):
+            files.refuse_foreign(paths, lambda path: False)
+
+
 def _write(folder: Path, number: int, recipe: Recipe, inputs: Inputs) -> Section:
     """The figure's files, and its part of the report."""
     plate = recipe.draw(inputs)
     png, pdf, table, settings = (_path(folder, number, suffix) for suffix in _SUFFIXES)
-    save(plate.picture, png)
-    plate.picture.set_layout_engine("none")  # so that both files have the same layout
-    save(plate.picture, pdf)
     columns = list(dict.fromkeys(column for row in plate.rows for column in row))
-    files.write_csv(table, columns, ([row.get(column) for column in columns] for row in plate.rows))
     record = _record(number, recipe, plate, inputs.settings)
-    files.write_json(settings, record)
+    with files.replacing_together() as scratch:
+        save(plate.picture, scratch(png))
+        plate.picture.set_layout_engine("none")  # so that both files have the same layout
+        save(plate.picture, scratch(pdf))
+        rows = ([row.get(column) for column in columns] for row in plate.rows)
+        files.write_csv(scratch(table), columns, rows)
+        files.write_json(scratch(settings), record)
     title = f"Figure {number}. {recipe.title}"
     return typeset_section(
         Section(

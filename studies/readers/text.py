@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from microstructures import InputError
+from studies.output.inputs import note_input
 from studies.readers.workbook import workbook_text
 
 logger = logging.getLogger(__name__)
@@ -70,7 +71,8 @@ class TextFile:
 
 
 def first_bytes(path: str | Path, count: int) -> bytes:
-    """Raises InputError if the file cannot be opened."""
+    """Raises InputError if the file cannot be opened. Every reader begins here."""
+    note_input(path)
     try:
         with Path(path).open("rb") as stream:
             return stream.read(count)

@@ -46,7 +46,7 @@ class Row:
         For an image, the largest relative change of k_xx or k_yy if its boundaries move by half a
         pixel. None if there is no image.
     warnings : str
-        Reasons why an image may not give the conductivity of the real material.
+        Every warning about the case, its cell and this result.
 
     Examples
     --------
@@ -130,6 +130,8 @@ class Summary:
     estimates : mapping or None
         In a sweep of estimates, the columns of the schemes and bounds. Each is also an attribute,
         such as `self_consistent`. There `failed` is 1 if the point has no estimates.
+    warnings : str
+        Every warning of the point's rows, or of its estimates.
 
     Examples
     --------
@@ -156,6 +158,7 @@ class Summary:
     spanning_y: int = 0
     half_pixel_uncertainty: float | None = None
     estimates: Mapping[str, float] | None = None
+    warnings: str = ""
 
     def __getattr__(self, name: str) -> float:
         if name != "estimates" and self.estimates and name in self.estimates:
@@ -193,7 +196,7 @@ def tidy(records: Iterable[Row | Summary]) -> Iterator[dict[str, Any]]:
 def findings(record: Record | Summary) -> dict[str, Any]:
     """All but the swept values."""
     if isinstance(record, Summary) and record.estimates is not None:
-        return {**record.estimates, "message": record.message}
+        return {**record.estimates, "message": record.message, "warnings": record.warnings}
     return {name: getattr(record, name) for name in _COLUMNS[type(record)]}
 
 

@@ -14,6 +14,8 @@ from typing import Any
 from microstructures import InputError
 from microstructures.meshing import load_gmsh
 from studies.case.families.user_shapes import pickled_with
+from studies.output.inputs import protecting
+from studies.output.warnings import collected
 from studies.sweep.cells.jobs import EstimateJob
 from studies.sweep.cells.plan import Plan
 from studies.sweep.definition.study import Study
@@ -85,12 +87,13 @@ def run_study(
 
     from studies.sweep.folder.store import Folder
 
-    store = Folder(folder, study)
-    with store.locked():
-        plan = model_of(study).plan(store.study, store.finished())
-        store.begin(plan.rows())
-        results = _completed(plan, store.add, workers, scheduler, progress)
-        store.finish(results)
+    with protecting(study.case.source.paths), collected():
+        store = Folder(folder, study)
+        with store.locked():
+            plan = model_of(study).plan(store.study, store.finished())
+            store.begin(plan.rows())
+            results = _completed(plan, store.add, workers, scheduler, progress)
+            store.finish(results)
     return results
 
 
@@ -133,7 +136,7 @@ def _runner(
 ) -> LocalRunner | ClusterRunner:
     if scheduler is not None:
         return ClusterRunner(setup_of(study), scheduler)
-    load_gmsh()  # Workers show no warnings, so this one says if they will have to do without gmsh.
+    load_gmsh()  # Workers print nothing, so this process says if they must do without gmsh.
     return LocalRunner(setup_of(study), worker_count(model_of(study).memory(study), workers))
 
 

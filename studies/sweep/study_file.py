@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from studies.case.errors import closest
 from studies.case.keys.paths import get_value, set_value
 from studies.case.keys.validation import family_label
 from studies.case.source import plain
+from studies.output.warnings import collected
 from studies.sweep.definition.axes import MOST_ROWS, Axis, read_axes
 from studies.sweep.definition.effort import Effort, read_effort
 from studies.sweep.definition.study import Study
@@ -79,7 +81,12 @@ def make_study(
     >>> make_study({"matrix": {"conductivity": 1}, "inclusions": [discs], "sweep": sweep})
     4 realizations of 3 points: 12 rows from 4 cells (adsorption)
     """
-    keys = plain(keys)
+    with collected() as warnings:
+        study = _checked(plain(keys), shapes, path)
+    return replace(study, warnings=tuple(warnings))
+
+
+def _checked(keys: dict[str, Any], shapes: Iterable[type[Shape]], path: str | Path | None) -> Study:
     with located(path):
         settings, axes = _read_sweep(keys.pop("sweep", None))
         _set_first_values(keys, axes)

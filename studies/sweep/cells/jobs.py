@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from fem.solver import memory_needed
 from microstructures import Cell, InputError, TracedImage, mesh_cell
 from microstructures.arrays import Floats
 from microstructures.meshing import spanning_families
+from studies.analyses.solving import TOLERANCE_NOT_MET
 from studies.case import Case, media, with_seed
+from studies.case.geometry.base import CaseGeometry
 from studies.mean_field.array_families import CONDUCTANCE_KEYS, as_in_families
 from studies.mean_field.many_materials import (
     Materials,
@@ -22,6 +25,7 @@ from studies.mean_field.many_materials import (
     with_materials,
 )
 from studies.mean_field.population import populations_of_case, populations_of_cell
+from studies.output.warnings import collected, distinct, while_collecting
 from studies.sweep.definition.axes import canonical_key, is_number
 from studies.sweep.definition.sharing import is_material, length_scale, owner_and_path
 from studies.sweep.definition.study import Study
@@ -36,20 +40,45 @@ class CellJob(Job):
     blank: Row  # what is known beforehand
 
     def run(self, study: Study) -> Iterator[Outcome]:
-        case = study.case_at(self.points[0])
-        try:
-            geometry = with_seed(case, self.blank.seed).geometry
-            cell = geometry.cell()
-        except InputError as error:
-            yield from ((point, self.failure(explained(error))) for point in self.points)
-            return
+        case, all_materials = study.case_at(self.points[0]), _materials_at(study, self.points)
+        composites = [with_materials(case, each) for each in all_materials]
+        all_media, solver = list(map(media, composites)), case.solver
 
-        all_materials = _materials_at(study, self.points)
-        estimates = _mori_tanaka(case, partial(populations_of_cell, cell=cell), all_materials)
-        all_media = [media(with_materials(case, each)) for each in all_materials]
+        def outcome(index: int, row: Row, own: Sequence[str] = ()) -> Outcome:
+            warnings = distinct(composites[index].warnings, of_cell, own)
+            return self.points[index], replace(row, warnings=" ".join(warnings))
+
+        try:
+            with collected() as of_cell:
+                geometry = with_seed(case, self.blank.seed).geometry
+                cell = geometry.cell()
+        except InputError as error:
+            yield from (outcome(i, self.failure(explained(error))) for i in range(len(composites)))
+            return
+        with collected(of_cell):
+            estimates = _mori_tanaka(case, partial(populations_of_cell, cell=cell), all_materials)
+            facts, moved = (
+                self._facts(case, geometry, cell),
+                geometry.moved_conductivities(all_media),
+            )
+        solutions = fem.homogenize_many(
+            cell, all_media, solver.tolerance, solver.order, solver.mesh_size
+        )
+        for index, bounds in while_collecting(solutions, of_cell):
+            if isinstance(bounds, fem.ToleranceError):
+                yield outcome(index, self.failure(str(bounds)))
+                continue
+            assessment = geometry.assess(all_media[index], bounds.conductivity, moved[index])
+            uncertainty = assessment.figures.get("half_pixel_uncertainty")
+            row = replace(_row(facts, bounds, estimates[index]), half_pixel_uncertainty=uncertainty)
+            missed = [TOLERANCE_NOT_MET] * (bounds.gap > solver.tolerance)
+            yield outcome(index, row, [*missed, *assessment.warnings])
+
+    def _facts(self, case: Case, geometry: CaseGeometry[Any], cell: Any) -> Row:
+        """What all rows of the cell have in common."""
         factors = geometry.radius_scales(cell)
         spans_x, spans_y = _spans(cell) if case.can_span else (0, 0)
-        facts = replace(
+        return replace(
             self.blank,
             volume_fraction=cell.volume_fraction,
             radius_scale=max(factors, key=lambda factor: abs(factor - 1), default=1.0),
@@ -57,21 +86,6 @@ class CellJob(Job):
             spans_x=spans_x,
             spans_y=spans_y,
         )
-        solver, moved = case.solver, geometry.moved_conductivities(all_media)
-        outcomes = fem.homogenize_many(
-            cell, all_media, solver.tolerance, solver.order, solver.mesh_size
-        )
-        for index, outcome in outcomes:
-            if isinstance(outcome, fem.ToleranceError):
-                yield self.points[index], self.failure(str(outcome))
-                continue
-            assessment = geometry.assess(all_media[index], outcome.conductivity, moved[index])
-            row = replace(
-                _row(facts, outcome, estimates[index]),
-                half_pixel_uncertainty=assessment.figures.get("half_pixel_uncertainty"),
-                warnings=" ".join(assessment.warnings),
-            )
-            yield self.points[index], row
 
     def failure(self, message: str) -> Row:
         return replace(self.blank, message=message)

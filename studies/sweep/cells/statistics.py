@@ -22,6 +22,7 @@ def summarise(
         rows[0].values, len(solved), len(rows) - len(solved), mori_tanaka=estimate.mori_tanaka
     )
     notes = [estimate.message] if estimate.message else []
+    warnings = dict.fromkeys(row.warnings for row in rows if row.warnings)
     has_no_meaning = math.isnan(estimate.mori_tanaka) and not estimate.message
     if has_no_meaning:
         notes.append(f"Mori-Tanaka has no meaning here, because {no_estimate}.")
@@ -44,7 +45,7 @@ def summarise(
             spanning_y=sum(row.spans_y == 1 for row in solved),
             half_pixel_uncertainty=solved[0].half_pixel_uncertainty,  # an image is one cell
         )
-        notes += dict.fromkeys(row.warnings for row in solved if row.warnings)
+        notes += warnings
         notes += _on_exact_values(solved)
         if math.isnan(of_own_particles) and not has_no_meaning:
             notes.append(
@@ -59,7 +60,7 @@ def summarise(
         )
     if solved and precision and not is_precise(rows, precision):
         notes.append("The precision was not reached.")
-    return replace(summary, message=" ".join(notes))
+    return replace(summary, message=" ".join(notes), warnings=" ".join(warnings))
 
 
 def is_precise(rows: Sequence[Row], precision: float) -> bool:

@@ -24,6 +24,7 @@ class Batch:
     axes: Sequence[Axis]
     places: Sequence[Integers]  # in each axis, in the rising order of their values
     needs_elements: bool = False  # then each point is estimated on its own, by a worker
+    warnings: Sequence[str] = ()  # about the case at either end
 
     def __len__(self) -> int:
         return math.prod(map(len, self.places))

@@ -64,6 +64,7 @@ class Study:
     names_method: bool = True  # or else the packing method is the default
     geometries: Mapping[str, str] = field(default_factory=dict)  # a digest for each named shape
     batches: tuple[Batch, ...] = ()  # in place of groups, in a sweep of estimates
+    warnings: tuple[str, ...] = ()  # from reading and checking it
 
     def __len__(self) -> int:
         return math.prod(len(axis.values) for axis in self.axes)

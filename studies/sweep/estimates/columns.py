@@ -20,7 +20,7 @@ class EstimateTable:
     def __init__(self, points: int) -> None:
         self._points = points
         self._columns: dict[str, Floats] = {"mori_tanaka": np.full(points, np.nan)}
-        self.messages = [""] * points
+        self.messages, self.warnings = [""] * points, [""] * points
 
     def add(self, points: Integers, tensors: Mapping[str, Floats], accuracy: float) -> None:
         """Enter the tensors (points, d, d) of each scheme, which have this relative accuracy."""
@@ -30,9 +30,14 @@ class EstimateTable:
                     self._columns[name + suffix] = np.full(self._points, np.nan)
                 self._columns[name + suffix][points] = values
         estimate = tensors["mori_tanaka"]
-        self.note(points[skew(estimate, accuracy) > 0], _UNSYMMETRIC)
+        self.warn(points[skew(estimate, accuracy) > 0], _UNSYMMETRIC)
         broken = broken_bounds(estimate, tensors, accuracy).values()
-        self.note(points[np.any([np.zeros(len(points), bool), *broken], axis=0)], _OUTSIDE)
+        self.warn(points[np.any([np.zeros(len(points), bool), *broken], axis=0)], _OUTSIDE)
+
+    def warn(self, points: Integers, warning: str) -> None:
+        self.note(points, warning)
+        for point in points.tolist():
+            self.warnings[point] = f"{self.warnings[point]} {warning}".lstrip()
 
     def note(self, points: Integers, message: str) -> None:
         for point in points.tolist():

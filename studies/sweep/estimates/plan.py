@@ -64,6 +64,9 @@ class EstimatePlan:
 
     def summary(self) -> Iterator[Summary]:
         table, failed = EstimateTable(len(self.study)), set()
+        for batch in self.study.batches:
+            if batch.warnings:
+                table.warn(batch.points, " ".join(batch.warnings))
         self._add_closed_forms(table)
         for point, record in self._by_elements.items():
             if record.message:
@@ -84,6 +87,7 @@ class EstimatePlan:
                 failed=int(point in failed),
                 mori_tanaka=estimates["mori_tanaka"],
                 message=table.messages[point],
+                warnings=table.warnings[point],
                 estimates=estimates,
             )
 

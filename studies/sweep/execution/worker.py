@@ -144,7 +144,7 @@ def serve(replies: IO[bytes]) -> None:
     Standard input is read between jobs only. On Windows, loading a library that holds Fortran code,
     as gmsh does, can deadlock while another thread waits on that pipe (NumPy issue 24290).
     """
-    logging.disable(logging.WARNING)  # the parent's checks, and the rows, say what there is
+    logging.getLogger().addHandler(logging.NullHandler())  # Warnings travel in the records.
     parent, started_by = int(sys.argv[1]), os.getppid()
     threading.Thread(target=_end_with_parent, args=(parent, started_by), daemon=True).start()
     opened = lru_cache(maxsize=1)(pickle.loads)

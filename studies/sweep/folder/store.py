@@ -22,14 +22,9 @@ from studies.output import files
 from studies.sweep.definition.study import Study, packed_by
 from studies.sweep.folder.journal import add_to_journal, read_journal
 from studies.sweep.folder.manifest import changes, manifest
-from studies.sweep.folder.page import PLOTS, REPORT, write_page
-from studies.sweep.folder.tables import (
-    append_rows,
-    solved_rows_in,
-    substitute_for,
-    write_or_substitute,
-    write_table,
-)
+from studies.sweep.folder.own_files import PICTURES, REPORT, RESULTS, SUMMARY, write_or_substitute
+from studies.sweep.folder.page import write_page
+from studies.sweep.folder.tables import append_rows, solved_rows_in, write_table
 from studies.sweep.models import model_of
 from studies.sweep.records import ROW_COLUMNS, Outcome, Row, Summary, findings
 from studies.sweep.results import Results
@@ -37,7 +32,6 @@ from studies.sweep.results import Results
 logger = logging.getLogger(__name__)
 
 MANIFEST, JOURNAL = "study.json", "journal.jsonl"
-RESULTS, SUMMARY = "results.csv", "summary.csv"
 _DAMAGED = (ValueError, TypeError, KeyError, AttributeError)  # what a spoilt manifest raises
 
 
@@ -52,6 +46,8 @@ class Folder:
         self.study = _with_earlier_method(study, self.path)
         self._manifest = manifest(self.study)
         self._appends_rows = model_of(study).has_rows
+        for name in (MANIFEST, JOURNAL, RESULTS, SUMMARY, REPORT, *PICTURES):
+            files.refuse_input(self.path / name)
         self._refuse_another_study()
 
     @contextmanager
@@ -77,14 +73,9 @@ class Folder:
         return outcomes
 
     def begin(self, rows: Iterable[Row]) -> None:
-        """Record the study, and take away whatever would describe an earlier state of it."""
+        """Record the study. An earlier summary and report stay until the new ones are complete."""
         rows = list(rows)
         self._protect_rows_missing_from_journal(len(rows))
-        pictures = [f"{name}{suffix}" for name in PLOTS for suffix in (".png", ".pdf")]
-        derived = [self.path / name for name in (SUMMARY, REPORT, *pictures)]
-        for path in (*derived, *map(substitute_for, [*derived, self.path / RESULTS])):
-            with suppress(PermissionError):  # `finish` says so, if the file is still locked
-                path.unlink(missing_ok=True)
         files.write_json(self.path / MANIFEST, self._manifest)
         if self._appends_rows:
             with self._unless_results_are_locked():

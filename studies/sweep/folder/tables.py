@@ -1,9 +1,8 @@
 """results.csv and summary.csv, which the user may have open in another program."""
 
 import io
-import logging
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,8 +11,6 @@ from studies.output import files
 from studies.output.labels import distinct_labels
 from studies.sweep.definition.axes import Axis
 from studies.sweep.records import Row, Summary, findings
-
-logger = logging.getLogger(__name__)
 
 _SOLVED = re.compile(rb'[,;\t] *"?ok"? *[,;\t]')
 _WHOLE_LABEL = 10_000  # characters
@@ -40,26 +37,6 @@ def solved_rows_in(path: Path) -> int:
         # Without its zero bytes, UTF-16 reads like ASCII.
         return sum(len(_SOLVED.findall(line.replace(b"\0", b""))) for line in lines)
     return 0
-
-
-def substitute_for(path: Path) -> Path:
-    """Where a file goes if another program has locked it."""
-    return path.with_suffix(f".new{path.suffix}")
-
-
-def write_or_substitute(path: Path, write: Callable[[Path], None]) -> Path:
-    """Write the file, or its substitute if it is locked. Returns the one that was written."""
-    try:
-        write(path)
-    except PermissionError:
-        write(substitute_for(path))
-        logger.warning(
-            "%s is out of date, because it is open in another program or is read-only. The new "
-            "version is %s. Close the file and run the study again to replace it.",
-            *(path, substitute_for(path).name),
-        )
-        return substitute_for(path)
-    return path
 
 
 def _lines(axes: Sequence[Axis], records: Iterable[Row | Summary]) -> Iterator[list[object]]:

@@ -48,10 +48,8 @@ def read_case_image(keys: CaseKeys, families: Sequence[CaseFamily], source: Sour
     names = [family.name for family in families]
 
     # Only the latest is kept: a sweep over many images would otherwise hold them all.
-    settings, slot = repr((keys.cell, phases, names)), (read_case_image, "")
-    if source.results.get(slot, ("",))[0] != settings:
-        source.results[slot] = settings, _read(keys.cell, phases, names, source)
-    image = source.results[slot][1]
+    settings = repr((keys.cell, phases, names))
+    image = source.latest(settings, lambda: _read(keys.cell, phases, names, source))
     if not image.scale_from:
         _refuse_if_size_matters(families, phases)
     return image
