@@ -8,11 +8,10 @@ from scipy.spatial import Delaunay
 
 from fem.solver.discrete import Discrete
 from fem.solver.fields import sample
-from microstructures import InputError, TracedImage
+from microstructures import FittedImage, InputError, TracedImage
 from microstructures.arrays import Floats, norm
 from microstructures.drawing import draw_cell, new_figure, panel_height, plot_cell, styled
 from microstructures.geometry import Geometry, periodic_images
-from microstructures.images import FittedImage
 from microstructures.meshing import bezier
 
 _KINDS = ("temperature", "flux")

@@ -27,7 +27,7 @@ from microstructures.errors import (
     ShapeError,
     TableError,
 )
-from microstructures.images import TracedImage
+from microstructures.images import FittedImage, TracedImage
 from microstructures.meshing.mesh import Mesh
 from microstructures.meshing.mesher import mesh_cell
 from microstructures.packing.default import default_method
@@ -54,6 +54,7 @@ __all__ = [
     "Circle",
     "Ellipse",
     "Family",
+    "FittedImage",
     "Grains",
     "InputError",
     "Mesh",

@@ -19,6 +19,7 @@ from microstructures.drawing.style import COLOURS, UNITS, new_figure, plain, sty
 from microstructures.geometry.regions import OUTSIDE, Geometry, RegionMap
 
 _CONTACT = "#F0E442"  # Okabe and Ito's yellow, which no family has
+_OUTLINES = ("#FF6A00", "#00B4FF", "#00D68F", "#FF6EC7")  # that show on black and on white
 _COATING_OPACITY = 0.35
 _PIXEL_OPACITY = 0.6  # so that the traced lines stand out
 _MOST_PIXELS = 2000  # shown along a side
@@ -34,6 +35,10 @@ class _HasPixels(Protocol):
     @property
     def family_of_label(self) -> Integers: ...
 
+    @property
+    def backdrop(self) -> np.ndarray | None:
+        """The user's own picture, which is then shown in place of the labels."""
+
 
 @styled()
 def plot_cell(cell: Geometry, unit: str = "", axes: Axes | None = None, title: str = "") -> Axes:
@@ -46,15 +51,13 @@ def plot_cell(cell: Geometry, unit: str = "", axes: Axes | None = None, title: s
     opacity = _PIXEL_OPACITY if isinstance(cell, _HasPixels) else None
     if isinstance(cell, HasGrains):
         opacity = GRAIN_OPACITY
-    if len(cell.families) > 1:
-        keys += [
-            Patch(
-                color=_colour(number),
-                alpha=opacity,
-                label=plain(family.name) or f"family {number + 1}",
-            )
-            for number, family in enumerate(cell.families)
-        ]
+    has_backdrop = isinstance(cell, _HasPixels) and cell.backdrop is not None
+    for number, family in enumerate(cell.families if len(cell.families) > 1 else ()):
+        label = plain(family.name) or f"family {number + 1}"
+        if has_backdrop:
+            keys.append(Line2D([], [], color=_outline_colour(number), lw=1.5, label=label))
+        else:
+            keys.append(Patch(color=_colour(number), alpha=opacity, label=label))
     if cell.region_map.is_contact.any() and not isinstance(cell, HasGrains):
         edge = [withStroke(linewidth=2.6, foreground="black")]
         keys.append(Line2D([], [], color=_CONTACT, lw=1.5, path_effects=edge, label="contact"))
@@ -83,6 +86,8 @@ def draw_cell(
     )
     if filled and isinstance(cell, HasGrains):
         draw_grains(axes, cell, width, by_family=len(cell.families) > 1)
+    elif filled and isinstance(cell, _HasPixels) and cell.backdrop is not None:
+        _outline_on_backdrop(axes, cell.backdrop, region_map, width)
     elif filled and isinstance(cell, _HasPixels):
         _show_pixels(axes, cell, region_map)
     elif filled:
@@ -116,10 +121,29 @@ def _show_pixels(axes: Axes, image: _HasPixels, region_map: RegionMap) -> None:
     )
 
 
+def _outline_on_backdrop(
+    axes: Axes, backdrop: np.ndarray, region_map: RegionMap, width: float
+) -> None:
+    """A boundary has the colour of the later family beside it."""
+    right, top = region_map.size
+    axes.imshow(backdrop, cmap="gray", extent=(0, right, 0, top), interpolation="none")
+    is_inner = region_map.sides[:, 1] != OUTSIDE
+    family = region_map.regions.family[region_map.sides].max(axis=1)
+    for number in np.unique(family[is_inner]):
+        own = list(lines(region_map, is_inner & (family == number)))
+        axes.add_collection(
+            LineCollection(own, colors=_outline_colour(number), linewidths=1.5 * width)
+        )
+
+
 def _fill(axes: Axes, region_map: RegionMap, chosen: Flags, colour: tuple[float, ...]) -> None:
     loops = [Path(np.r_[each, each[:1]], closed=True) for each in polygons(region_map, chosen)]
     if loops:  # `add_patch` would walk along every side to find the limits of the axes
         axes.add_artist(PathPatch(Path.make_compound_path(*loops), facecolor=colour, linewidth=0))
+
+
+def _outline_colour(family: int) -> str:
+    return _OUTLINES[family % len(_OUTLINES)]
 
 
 def _colour(family: int) -> str:

@@ -16,8 +16,7 @@ from pathlib import Path
 import numpy as np
 
 import fem
-from microstructures import TracedImage
-from microstructures.images import FittedImage
+from microstructures import FittedImage, TracedImage
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 from tests.helpers.plies import ply, random_ply

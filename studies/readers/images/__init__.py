@@ -1,6 +1,7 @@
 """Images of a microstructure, and which of their pixels belong to which phase.
 
 picture     the stored values of one slice, and the colours in which they are displayed
+colours     the brightness and hue of a colour, and whether it is grey
 formats     PNG, TIFF, BMP, PGM, JPEG and NumPy files, and arrays
 phases      from the values that each phase takes, to labels
 """

@@ -10,6 +10,7 @@ import numpy as np
 
 from microstructures import InputError
 from microstructures.arrays import Flags, Integers
+from studies.readers.images.colours import FEW_COLOURED, are_grey, brightness
 from studies.readers.images.picture import Picture
 
 logger = logging.getLogger(__name__)
@@ -115,8 +116,9 @@ def _split_by_alpha(picture: Picture, phases: Sequence[Selection]) -> tuple[Pict
 def _takers(picture: Picture, phases: Sequence[Selection]) -> Integers:
     """The phase of each value in the picture's histogram."""
     taker = np.full(len(picture.histogram[0]), -1)
+    named = [colour for phase in phases for colour in phase.colours]
     for number, phase in enumerate(phases):
-        taken = _taken(picture, phase)
+        taken = _taken(picture, phase, named)
         if (twice := taken & (taker >= 0)).any():
             other = taker[twice][0]
             raise InputError(
@@ -136,13 +138,25 @@ def _takers(picture: Picture, phases: Sequence[Selection]) -> Integers:
     return taker
 
 
-def _taken(picture: Picture, phase: Selection) -> Flags:
-    values = picture.histogram[0]
-    if phase.ranges and picture.is_colour:
+def _levels(picture: Picture, phase: Selection, named: Sequence[int]) -> np.ndarray:
+    """What a range is compared with: the stored values, or the brightness of a grey colour picture.
+
+    A colour that is `named` by some phase has no brightness, and does not count against grey.
+    """
+    values, shares = picture.histogram
+    if not (phase.ranges and picture.is_colour):
+        return values
+    is_named = np.isin(values, named)
+    if shares[~is_named & ~are_grey(values)].sum() > FEW_COLOURED:
         raise InputError(
             f"{picture.name} is a colour image, so give the pixels of {phase.name} as colours. "
             f"It has {picture.listing(np.ones(len(values), bool))}."
         )
+    return np.where(is_named, np.nan, brightness(values))
+
+
+def _taken(picture: Picture, phase: Selection, named: Sequence[int]) -> Flags:
+    values = _levels(picture, phase, named)
     taken = np.zeros(len(values), bool)
     for low, high in phase.ranges:
         if picture.is_bilevel and high == 1:
@@ -153,5 +167,5 @@ def _taken(picture: Picture, phase: Selection) -> Flags:
                 low, high = np.array([low, high]).astype(values.dtype)
         taken |= (values >= low) & (values <= high)
     if phase.colours:
-        taken |= np.isin(picture.colours(values), phase.colours)
+        taken |= np.isin(picture.colours(picture.histogram[0]), phase.colours)
     return taken

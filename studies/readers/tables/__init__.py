@@ -3,6 +3,7 @@
 parsing/       from text to a table: its separator, its header and its rows of data
 particles/     ellipses, spheres, outlines and positions, as each program writes them
 grading/       distributions of size
+angles         the angle of each labelled grain of an image
 measurements   measured conductivities, beside the keys that varied
 
 A table that is open to doubt raises UnclearTableError, with a proposal of how to name its columns.
@@ -10,6 +11,7 @@ How a table was understood is logged at level INFO, and any row that is left out
 """
 
 from studies.readers.naming import TO_FILL_IN, Naming, UnclearTableError
+from studies.readers.tables.angles import read_angles
 from studies.readers.tables.grading.percentiles import Percentiles
 from studies.readers.tables.grading.reading import Grading, read_grading
 from studies.readers.tables.measurements import read_measurements
@@ -28,6 +30,7 @@ __all__ = [
     "Percentiles",
     "TextFile",
     "UnclearTableError",
+    "read_angles",
     "read_grading",
     "read_measurements",
     "read_outline",

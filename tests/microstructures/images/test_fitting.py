@@ -6,8 +6,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 import fem
-from microstructures import Cell, InputError, Particles, TracedImage
-from microstructures.images import FittedImage
+from microstructures import Cell, FittedImage, InputError, Particles, TracedImage
 from microstructures.images.fitting.ellipses import Ellipses
 from tests.helpers.pictures import discs, random_picture
 from tests.helpers.plies import drawn, ply

@@ -1,0 +1,43 @@
+"""The angle of each labelled grain of an image."""
+
+import re
+
+import numpy as np
+
+from studies.readers.naming import NO_NAMING, Naming
+from studies.readers.tables.parsing.reading import read_table
+from studies.readers.text import TextFile
+from studies.readers.units import DEGREES, NUMBER
+
+_ROLES = ("label", "angle")
+_COLOUR = re.compile(r"#?[0-9a-fA-F]{6}")
+
+
+def read_angles(file: TextFile, of_colours: bool, naming: Naming = NO_NAMING) -> dict[float, float]:
+    """Degrees by label. A label is the grain's value in the image, or its colour as 0xRRGGBB."""
+    table = read_table(file, _ROLES.__contains__, naming, default_names=_ROLES)
+    columns = {role: table.index(role) for role in _ROLES if table.has(role)} | table.find(naming)
+    if len(columns) < len(_ROLES):
+        cause = "The angles of grains need the columns label and angle."
+        raise table.unclear(cause, {role: columns.get(role) for role in _ROLES})
+
+    if of_colours:
+        texts = table.texts(columns["label"])
+        table.refuse(
+            np.array([not _COLOUR.fullmatch(text) for text in texts], bool),
+            "the image has colours, so give the label as the grain's colour, such as ff0000.",
+        )
+        labels = np.array([int(text[-6:], 16) for text in texts], float)
+    else:
+        labels = table.numbers(columns["label"], NUMBER)
+    angles = table.numbers(columns["angle"], DEGREES)
+
+    _, first, same = np.unique(labels, return_index=True, return_inverse=True)
+    table.refuse(angles != angles[first[same]], "an earlier row gives this label another angle.")
+    may_be_radians = 1 < np.abs(angles).max() <= 2 * np.pi and (angles % 1).any()
+    if may_be_radians and not table.stated_unit(columns["angle"]):
+        table.warn(
+            "all angles are below 6.3 degrees. If the table has radians, head its column "
+            '"angle (rad)".'
+        )
+    return dict(zip(labels.tolist(), angles.tolist(), strict=True))
