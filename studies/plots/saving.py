@@ -1,5 +1,6 @@
 """Writing a figure to a file."""
 
+import io
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -16,6 +17,9 @@ def save(drawing: Figure | Axes, path: str | Path, creator: str = "") -> None:
     A PNG or PDF file can name its `creator`.
     """
     figure = drawing.figure.figure if isinstance(drawing, Axes) else drawing
+    kind, picture = Path(path).suffix[1:].lower(), io.BytesIO()
+    metadata = {"Software" if kind == "png" else "Creator": creator} if creator else None
+    # In memory first, since matplotlib's writer of PDF fails obscurely if the disk is full.
+    figure.savefig(picture, format=kind, metadata=metadata)
     with replacing(path) as scratch:
-        field = "Software" if scratch.suffix == ".png" else "Creator"
-        figure.savefig(scratch, metadata={field: creator} if creator else None)
+        scratch.write_bytes(picture.getbuffer())

@@ -149,6 +149,10 @@ def test_dask_gives_the_rows_of_one_worker_and_replaces_a_dead_solver(studies, t
             assert solvers
             solvers[0].kill()
             until(partial(has_ended, solvers[0]))
+        touching = {"conductivity": 5, "particles": [[x, 0.5, 0.2, 0.2, 0] for x in (0.3, 0.7)]}
+        keys = {"cell": {"size": 1, "overlaps": "allow"}, "inclusions": [touching]}
+        [row] = run_study(keys | {"sweep": {"matrix.conductivity": [1]}}, scheduler=address).rows
+        assert "touch" in row.warnings
 
 
 @contextmanager
