@@ -110,11 +110,15 @@ class Adjusted:
         return points
 
     def _freedom(self, edge: Integers, t: Floats) -> Floats:
-        """The share (n, m, 1) of the perturbation that applies. It is 0 at a snapped vertex."""
-        freedom, is_snapped = np.ones((*t.shape, 1)), edge >= 0
-        share = self._share(edge[is_snapped], t[is_snapped])
-        freedom[is_snapped] = 4 * share * (1 - share)
-        freedom[np.r_[self._is_fixed, False][edge]] = 0
+        """The share (n, m, 1) of the perturbation that applies. It fades towards what is fixed."""
+        edges, is_held = self.edges, self.edges.is_junction | self._is_fixed
+        is_held[edges.following[self._is_fixed]] = True
+        own = edge[edge >= 0]
+        along = self._share(own, t[edge >= 0])
+        at_start, at_stop = is_held[own, None, None], is_held[edges.following[own], None, None]
+        fading = (1 - at_start * (1 - along) ** 4) * (1 - at_stop * along**4)
+        freedom = np.ones((*t.shape, 1))
+        freedom[edge >= 0] = fading * ~self._is_fixed[own, None, None]
         return freedom
 
     def _share(self, edge: Integers, t: Floats) -> Floats:
