@@ -7,10 +7,11 @@ been snapped stays where it is.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from microstructures.arrays import Flags, Floats, Integers, dot, norm, turned
+from microstructures.arrays import Flags, Floats, Integers, cross, dot, norm, turned
 from microstructures.cells.adjusted import Adjusted
 from microstructures.cells.contact import TOUCHING, describe_pairs, distinct_pairs
 from microstructures.errors import OverlapError
@@ -20,6 +21,7 @@ from microstructures.geometry.crossings import Alongside, Meetings, find_meeting
 _ATTEMPTS = 20
 _EXACT_ATTEMPTS = 3  # that move each curve by no more than it needs
 _CLOSEST = 0.98  # of TOUCHING, so that what has been moved apart is not found again
+_SAME_CURVATURE = 1e-5  # times the radius
 
 
 def separated(curves: Adjusted) -> tuple[Adjusted, Meetings, Integers]:
@@ -102,18 +104,24 @@ def _second_is_inner(curves: Adjusted, sides: Alongside, nested: Flags) -> Flags
     All arcs of the same two curves must agree on that. If both gave way, they would touch again.
     """
     curve = sides.pairs.curves
-    stretch = dot(sides.points[0, :, -1] - sides.points[0, :, 0], sides.tangents[0, :, 0])
-    extra_turn = (sides.angle[:, -1] - sides.angle[:, 0]) * np.sign(stretch)  # of the second
-    differ = np.abs(extra_turn) > 1e-3 * np.abs(stretch) / curves.radii[curve].min(axis=0) + 1e-7
+    first, second = map(partial(_curvatures, curves), curve, sides.parameters)
+    differ = np.abs(second - first) > _SAME_CURVATURE / curves.radii[curve].min(axis=0)
     second_is_lower = curves.typed.height[curve[1]] < curves.typed.height[curve[0]]
-    lower_may_be_inner = ~differ | ((extra_turn > 0) == second_is_lower)
+    lower_may_be_inner = ~differ | ((second > first) == second_is_lower)
 
     # Arcs that only lie end to end say nothing about curvature.
+    stretch = dot(sides.points[0, :, -1] - sides.points[0, :, 0], sides.tangents[0, :, 0])
     shorter = sides.pairs.arcs.length[sides.pairs.members].min(axis=0)
     tells = nested & (np.abs(stretch) > 0.01 * shorter)
     pair = curve.min(axis=0) * len(curves.typed) + curve.max(axis=0)
     upper_is_inner = np.isin(pair, pair[tells]) & ~np.isin(pair, pair[tells & lower_may_be_inner])
     return second_is_lower != upper_is_inner
+
+
+def _curvatures(curves: Adjusted, curve: Integers, t: Floats) -> Floats:
+    """Those of the circles through three points. The arcs at a touch are too short to tell."""
+    a, b, c = curves.typed.trace(curve, (t[:, None] + [-1e-4, 0, 1e-4]) % 1).swapaxes(0, 1)
+    return 2 * cross(b - a, c - b) / (norm(b - a) * norm(c - b) * norm(c - a))
 
 
 def _to_part_corners(

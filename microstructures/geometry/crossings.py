@@ -41,6 +41,7 @@ class Alongside:
     """Two arcs that run side by side, at some points of the stretch that they share."""
 
     pairs: ArcPairs
+    parameters: Floats  # (2, pairs) of the curves, in the middle of the stretch
     points: Floats  # (2, pairs, samples, 2) each from the centre of its own curve
     tangents: Floats  # (2, pairs, samples, 2) of unit length
     separation: Floats  # (pairs, samples) of the second arc, to the right of the first
@@ -62,12 +63,15 @@ class Alongside:
         beside = norm(points[1] - points[0]) <= np.abs(separation) + 1e-3 * _shorter(pairs)[:, None]
         separation[~beside] = norm(points[1] - points[0])[~beside]  # they only lie end to end
         points[1] -= pairs.offset[:, None]
-        return cls(pairs, points, tangents, separation, cross(*tangents))
+        start, stop = pairs.arcs.start[pairs.members], pairs.arcs.stop[pairs.members]
+        middles = np.array([on_first, on_second])[..., len(NODES) // 2]
+        return cls(pairs, start + middles * (stop - start), points, tangents, separation, cross(*tangents))
 
     @classmethod
     def joined(cls, parts: "list[Alongside]") -> "Alongside":
         return cls(
             ArcPairs.joined([part.pairs for part in parts]),
+            np.concatenate([part.parameters for part in parts], axis=1),
             np.concatenate([part.points for part in parts], axis=1),
             np.concatenate([part.tangents for part in parts], axis=1),
             np.concatenate([part.separation for part in parts]),
@@ -77,6 +81,7 @@ class Alongside:
     def __getitem__(self, which: Flags) -> "Alongside":
         return Alongside(
             self.pairs[which],
+            self.parameters[:, which],
             self.points[:, which],
             self.tangents[:, which],
             self.separation[which],
