@@ -1,8 +1,9 @@
 """Time and memory beside those of an earlier release, which is installed in another environment.
 
-    python tests/benchmarks/against_a_release.py PATH/TO/ITS/python
+    python tests/benchmarks/against_a_release.py PATH/TO/ITS/python [JOB ...]
 
-Each run is a new process, after a warm-up. The two versions alternate, and the median is reported.
+Each run is a new process, after a warm-up. The two versions alternate. The median is reported,
+with the range of the ratios.
 """
 
 import json
@@ -16,7 +17,8 @@ from pathlib import Path
 
 import numpy as np
 
-ROUNDS = 3
+ROUNDS = 5
+RANDOM_CELLS = Path(__file__).resolve().parents[1] / "reference" / "random"
 
 
 def squares(count=40):
@@ -46,6 +48,33 @@ def refusal(count=100):
         return
 
 
+def race(count=6):
+    """The six small cells of the race, from their case files, at 1e-6"""
+    import studies
+
+    paths = sorted(
+        p for kind in ("bonded", "kapitza") for p in RANDOM_CELLS.glob(f"*_?0_{kind}.toml")
+    )
+    for path in paths[:count]:
+        studies.solve(studies.load_case(path).with_values({"solver.tolerance": 1e-6}))
+
+
+def estimates(count=400):
+    """A sweep of 100,000 estimates for spheres"""
+    import studies
+
+    sweep = {
+        "inclusions.radius": np.geomspace(1e-6, 3e-4, count),
+        "inclusions.interface_conductance": np.geomspace(1e6, 1e9, 250),
+    }
+    diamond = {"conductivity": 1800, "volume_fraction": 0.45}
+    keys = {"dimension": 3, "matrix": {"conductivity": 400}, "inclusions": [diamond]}
+    studies.run_study(keys | {"cell": {"length_unit": "m"}, "sweep": sweep})
+
+
+JOBS = {job.__name__: job for job in (squares, ellipses, refusal, race, estimates)}
+
+
 def measure(job):
     job(count=2)
     start = time.perf_counter()
@@ -63,17 +92,19 @@ def run(python, job, environment):
 
 if __name__ == "__main__":
     if sys.argv[1] == "--job":
-        measure(globals()[sys.argv[2]])
+        measure(JOBS[sys.argv[2]])
         raise SystemExit
     without_ours = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    for job in (squares, ellipses, refusal):
+    for job in map(JOBS.get, sys.argv[2:] or JOBS):
         runs = [
             (run(sys.executable, job, os.environ), run(sys.argv[1], job, without_ours))
             for _ in range(ROUNDS)
         ]
         (ours, our_peak), (theirs, their_peak) = np.median(runs, axis=0)
+        ratios = [old / new for (new, _), (old, _) in runs]
         print(
             f"{job.__doc__}: {ours:.2f} s and {our_peak:.2f} GB, against {theirs:.2f} s and "
-            f"{their_peak:.2f} GB. Ratio {theirs / ours:.1f}",
+            f"{their_peak:.2f} GB. Ratio {np.median(ratios):.2f} "
+            f"({min(ratios):.2f} to {max(ratios):.2f})",
             flush=True,
         )
