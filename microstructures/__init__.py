@@ -7,8 +7,8 @@ geometry/         arcs, crossings, neighbours, and the map of regions
 meshing/          from that map to a mesh of curved triangles
 drawing/          from that map to a picture, and the look of all pictures
 shapes/           the interface that every shape has, and the built-in ones. Add a shape there
-cells/            placed particles or grains, the cell that holds them, and its map of regions
 boxes/            placed spheres, and the periodic box that holds them
+cells/            placed particles or grains, the cell that holds them, and its map of regions
 images/           segmented pictures, and tracing their boundaries
 packing/          placing particles at random or in arrays
 """

@@ -16,6 +16,7 @@ linear               improving the sources, by GMRES
 degrees              choosing the degree of each sphere
 refinement           repeating that until the bounds are close
 fields               temperature and flux at points
+drawing              those fields on a section
 solution             the solver and its result
 """
 

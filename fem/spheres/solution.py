@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +20,10 @@ from fem.spheres.scaled import Scaled
 from fem.tolerance import check_tolerance, unreachable
 from microstructures import Box, InputError
 from microstructures.arrays import Floats, Integers
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,6 +110,37 @@ class BoxSolution(Homogenized):
             length * scaled.temperature.reshape(points.shape[:-1]),
             matrix * scaled.flux.reshape(points.shape),
         )
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        kind: str | None = None,
+        unit: str = "",
+        z: float | None = None,
+    ) -> "Axes | Figure":
+        """Draw the temperature and the heat flux on a section, for a mean gradient along x.
+
+        Parameters
+        ----------
+        ax, kind, unit
+            As for `Solution.plot`: axes to draw on, "temperature" or "flux", and a unit of length.
+        z : float, optional
+            The height of the section. By default it passes through the centre of a large sphere.
+
+        Returns
+        -------
+        Axes or Figure
+            The axes of one field. With neither `ax` nor `kind`, a figure of the box and both.
+
+        Examples
+        --------
+        >>> axes = BoxSolver(Box(1.0, [])).solve(2.0, []).plot(kind="flux", z=0.25)
+        """
+        from fem.spheres.drawing import plot_section
+
+        mean_flux = float(np.linalg.norm(self.conductivity[0]))
+        return plot_section(self.cell, self.fields, mean_flux, z, ax, kind, unit)
 
 
 class BoxSolver:

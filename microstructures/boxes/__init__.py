@@ -3,3 +3,7 @@
 spheres    one family of placed spheres
 box        a box of such families, and the refusal of spheres that overlap
 """
+
+from microstructures.boxes.box import SlightOverlapError
+
+__all__ = ["SlightOverlapError"]

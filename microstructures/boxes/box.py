@@ -4,6 +4,7 @@ import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,9 +14,18 @@ from microstructures.boxes.spheres import Spheres
 from microstructures.errors import InputError, OverlapError
 from microstructures.geometry.neighbours import touching_pairs
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _TOUCHING = 1e-9  # of the box's longest side
 _LONGEST_BOX = 1e3  # sides' ratio
 _SMALLEST_SPHERE = 1e-6  # of the box's longest side
+
+
+class SlightOverlapError(OverlapError):
+    """Spheres overlap so little that multiplying their radii by `factor` is a fair remedy."""
+
+    factor: float
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -49,6 +59,7 @@ class Box:
     families: tuple[Spheres, ...]
     method: str
     seed: int | None = field(default=None, init=False)  # that made it, if one is recorded
+    boundary: ClassVar[str] = "periodic"
 
     def __init__(
         self, size: ArrayLike, families: Sequence[Spheres], method: str = "by hand"
@@ -77,6 +88,31 @@ class Box:
         box = copy.copy(self)
         object.__setattr__(box, "seed", seed)
         return box
+
+    def plot(self, ax: "Axes | None" = None, *, unit: str = "") -> "Axes":
+        """Draw the box as its faces cut the spheres. A notebook shows what this returns.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. They are plain axes, not 3D ones. By default there is a new figure.
+        unit : str
+            The box's unit of length, such as "um", for the labels.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> Box(1.0, [Spheres([[0, 0, 0]], radii=0.4)]).plot().get_title("left")
+        '1 sphere, 26.8 %'
+        """
+        from microstructures.drawing import plot_box
+
+        spheres = "1 sphere" if self.count == 1 else f"{self.count:,} spheres"
+        title = f"{spheres}, {100 * self.volume_fraction:.3g} %"
+        return plot_box(self.size, self.families, unit, ax, title)
 
     @property
     def count(self) -> int:
@@ -162,22 +198,24 @@ class Box:
             fact = f"{first} overlaps {second} by {depth:.3g}, or {percent:.3g} % of their radius"
         if len(gaps) > 1:
             fact = f"{len(gaps):,} pairs of spheres overlap or touch. At worst, {fact}"
-        raise OverlapError(f"{fact[0].upper()}{fact[1:]}. {_how_to_shrink(shares[worst])}")
+        raise _with_advice(fact[0].upper() + fact[1:], shares[worst])
 
 
-def _how_to_shrink(share: float) -> str:
-    """Advice for spheres that are apart once each core has lost this share of its radius."""
+def _with_advice(fact: str, share: float) -> OverlapError:
+    """For spheres that are apart once each core has lost this share of its radius."""
     if share > 0.2:
-        return (
-            "That is too much for an error of rounding. Check the size of the box and the units, "
-            "that the radii are not diameters, and that no sphere or periodic copy is listed twice."
+        return OverlapError(
+            f"{fact}. That is too much for an error of rounding. Check the size of the box and "
+            "the units, that the radii are not diameters, and that no sphere is listed twice."
         )
     # Smaller gaps are accepted, but conducting spheres then need harmonics of very high degree.
-    factor = np.floor((1 - share) * 1000 - 0.5) / 1000
-    return (
-        f"Spheres must keep apart. To shrink them, multiply every radius by {factor:g}, which "
-        f"lowers their volume by {100 * (1 - factor**3):.2g} %."
+    factor = float(np.floor((1 - share) * 1000 - 0.5) / 1000)
+    error = SlightOverlapError(
+        f"{fact}. Spheres must keep apart. To shrink them, multiply every radius by {factor:g}, "
+        f"which lowers their volume by {100 * (1 - factor**3):.2g} %."
     )
+    error.factor = factor
+    return error
 
 
 def _checked_size(size: ArrayLike) -> Floats:

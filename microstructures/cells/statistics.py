@@ -3,6 +3,7 @@
 import numpy as np
 
 from microstructures.arrays import Floats, turned
+from microstructures.boxes.box import Box
 from microstructures.cells.cell import Cell
 from microstructures.cells.centroids import centroids
 from microstructures.errors import InputError
@@ -42,7 +43,7 @@ def orientation_tensor(cell: Cell) -> Floats:
     return total / total.trace() if total.any() else np.eye(2) / 2
 
 
-def pair_correlation(cell: Cell, bins: int = 40) -> tuple[Floats, Floats]:
+def pair_correlation(cell: Cell | Box, bins: int = 40) -> tuple[Floats, Floats]:
     """The pair correlation (radial distribution) function g(r) of the particles' centroids.
 
     g(r) is the density of other centroids at a distance r from one, divided by that of uncorrelated
@@ -50,7 +51,7 @@ def pair_correlation(cell: Cell, bins: int = 40) -> tuple[Floats, Floats]:
 
     Parameters
     ----------
-    cell : Cell
+    cell : Cell or Box
         With at least two particles.
     bins : int
         The number of equal intervals of distance.
@@ -76,7 +77,11 @@ def pair_correlation(cell: Cell, bins: int = 40) -> tuple[Floats, Floats]:
     >>> float(g[r < 0.08].max())
     0.0
     """
-    points = np.concatenate([np.zeros((0, 2)), *map(centroids, cell.families)])
+    if isinstance(cell, Box):
+        points, radii = cell.centres, cell.outer_radii
+    else:
+        points = np.concatenate([np.zeros((0, 2)), *map(centroids, cell.families)])
+        radii = np.sqrt(np.concatenate([[], *(family.areas for family in cell.families)]) / np.pi)
     is_periodic = cell.boundary == "periodic"
     if not is_periodic:
         points = points[((points >= 0) & (points <= cell.size)).all(axis=1)]
@@ -84,14 +89,13 @@ def pair_correlation(cell: Cell, bins: int = 40) -> tuple[Floats, Floats]:
         raise InputError("A pair correlation needs at least two particles. Raise the count.")
     if bins < 1:
         raise InputError(f"bins is {bins}: give at least 1.")
-    radii = np.sqrt(np.concatenate([family.areas for family in cell.families]) / np.pi)
     r = np.linspace(0, min(cell.size.min() / 2, 10 * radii.mean()), bins + 1)
 
     tree = periodic_tree(points, search_period(cell.size, is_periodic))
     pairs = np.diff(tree.count_neighbors(tree, r[1:]), prepend=count)
-    # The mean area within r of a point. In a window, a part of that disc lies outside.
-    within = np.pi * r**2
+    # The mean area or volume within r of a point. In a window, a part of that disc lies outside.
+    within = 4 / 3 * np.pi * r**3 if isinstance(cell, Box) else np.pi * r**2
     if not is_periodic:
-        within -= (4 / 3 * cell.size.sum() * r**3 - r**4 / 2) / cell.area
-    uncorrelated = count * (count - 1) * np.diff(within) / cell.area
+        within -= (4 / 3 * cell.size.sum() * r**3 - r**4 / 2) / cell.size.prod()
+    uncorrelated = count * (count - 1) * np.diff(within) / cell.size.prod()
     return (r[1:] + r[:-1]) / 2, pairs / uncorrelated

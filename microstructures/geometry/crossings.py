@@ -65,7 +65,9 @@ class Alongside:
         points[1] -= pairs.offset[:, None]
         start, stop = pairs.arcs.start[pairs.members], pairs.arcs.stop[pairs.members]
         middles = np.array([on_first, on_second])[..., len(NODES) // 2]
-        return cls(pairs, start + middles * (stop - start), points, tangents, separation, cross(*tangents))
+        return cls(
+            pairs, start + middles * (stop - start), points, tangents, separation, cross(*tangents)
+        )
 
     @classmethod
     def joined(cls, parts: "list[Alongside]") -> "Alongside":

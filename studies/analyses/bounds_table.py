@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+from itertools import combinations
 
 import numpy as np
 
@@ -11,22 +12,25 @@ from microstructures.arrays import Floats
 from studies.output.text_table import TextTable
 
 
-def summarise(solution: fem.Solution, estimate: Floats, notes: Sequence[str]) -> TextTable:
+def summarise(
+    solution: fem.Solution | fem.BoxSolution, estimate: Floats, notes: Sequence[str]
+) -> TextTable:
     """The solution beside Mori-Tanaka's `estimate`, which is NaN if there is none."""
     lower, upper, best = solution.lower, solution.upper, solution.conductivity
-    # Bounds on every n·K·n confine the off-diagonal term to this much about their middle.
-    widths = np.subtract(upper, lower, out=np.zeros((2, 2)), where=np.isfinite(upper))
-    reach = math.sqrt(abs(widths.diagonal().prod())) / 2
-    middle = (lower[0, 1] + upper[0, 1]) / 2
-    tensors = (best, lower, upper, estimate)
-    rows = [
-        _row("k_xx", *(tensor[0, 0] for tensor in tensors)),
-        _row("k_yy", *(tensor[1, 1] for tensor in tensors)),
-        (*_row("k_xy", best[0, 1], middle - reach, middle + reach, estimate[0, 1])[:-1], ""),
-        _row("mean", *(tensor.trace() / 2 for tensor in tensors)),
-    ]
-    if not solution.cell.region_map.periodic:  # k_xy is 0 by symmetry
-        rows[2] = ("k_xy", "0", "0", "0", "", "")
+    tensors, axes = (best, lower, upper, estimate), "xyz"[: len(best)]
+    rows = [_row(f"k_{axis}{axis}", *(t[i, i] for t in tensors)) for i, axis in enumerate(axes)]
+    widths = np.subtract(upper, lower, out=np.zeros_like(best), where=np.isfinite(upper))
+    for i, j in combinations(range(len(axes)), 2):
+        name = f"k_{axes[i]}{axes[j]}"
+        if solution.cell.boundary == "mirror":  # which makes it 0 by symmetry
+            rows.append((name, "0", "0", "0", "", ""))
+            continue
+        # Bounds on every n·K·n confine an off-diagonal term to this much about their middle.
+        reach = math.sqrt(abs(widths[i, i] * widths[j, j])) / 2
+        middle = (lower[i, j] + upper[i, j]) / 2
+        row = _row(name, best[i, j], middle - reach, middle + reach, estimate[i, j])
+        rows.append((*row[:-1], ""))
+    rows.append(_row("mean", *(tensor.trace() / len(axes) for tensor in tensors)))
     header = ("W/(m K)", "conductivity", "lower", "upper", "Mori-Tanaka", "its error")
     effort = (
         f"Relative width of the bounds: {solution.gap:.1e}, with {solution.unknowns:,} unknowns "

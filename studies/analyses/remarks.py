@@ -34,9 +34,9 @@ def on_isotropy(case: Case, conductivity: Floats) -> list[str]:
     if not (case.geometry.is_isotropic and is_isotropic(matrix_tensor(case))):
         return []
     if np.isinf(conductivity).any():
-        low, high = np.sort(conductivity.diagonal())
+        low, *_, high = np.sort(conductivity.diagonal())
     else:
-        low, high = np.linalg.eigvalsh(conductivity).clip(0)
+        low, *_, high = np.linalg.eigvalsh(conductivity).clip(0)
     if high <= _FAR_FROM_ISOTROPIC * low:
         return []
     return [

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import fem
-from microstructures import Cell, MeshError, TracedImage
+from microstructures import Box, Cell, MeshError, TracedImage
 from microstructures.arrays import Flags, Floats
 from studies.analyses import remarks
 from studies.analyses.bounds_table import summarise
 from studies.case import Case, CaseLike, as_case, cell_record, generate, located, media
-from studies.case.geometry.base import Assessment
+from studies.case.geometry.base import Assessment, Progress
 from studies.mean_field import conductivity_along_fibres, mori_tanaka_of_cell
 from studies.mean_field.along_fibres import fractions_of_cell
 from studies.mean_field.population import why_no_estimate
@@ -36,13 +36,13 @@ class Result(PrintsAsTable):
     Attributes
     ----------
     conductivity, lower, upper
-        Tensors (2, 2) in W/(m K): the best estimate, and the bounds between which the true tensor
-        lies. An entry is exactly 0 where no heat can cross the cell, and inf where a perfect
-        conductor spans it.
+        Tensors (2, 2), or (3, 3), in W/(m K): the best estimate, and the bounds between which the
+        true tensor lies. An entry is exactly 0 where no heat can cross the cell, and inf where a
+        perfect conductor spans it.
     gap
         The relative width of the bounds.
     mori_tanaka
-        The estimate (2, 2) for this cell's own particles, which is not symmetrised. It ignores
+        The estimate for this cell's own particles, which is not symmetrised. It ignores
         contacts. It is NaN if there is none, and `notes` then gives the reason.
     half_pixel_range, half_pixel_uncertainty
         For an image: the lowest and highest k_xx, and then k_yy (2, 2), if its boundaries move by
@@ -50,7 +50,7 @@ class Result(PrintsAsTable):
     case, cell
         What was solved. Lengths are in `case.length_unit`.
     solution
-        The `fem.Solution`, which has the mesh and the fields.
+        The `fem.Solution`, which has the mesh and the fields. In 3D, a `fem.BoxSolution`.
 
     Examples
     --------
@@ -62,13 +62,13 @@ class Result(PrintsAsTable):
     """
 
     case: Case
-    solution: fem.Solution
+    solution: fem.Solution | fem.BoxSolution
     mori_tanaka: Floats
     half_pixel_range: Floats | None = None
     _warnings_of_solving: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, case: Case, solution: fem.Solution) -> "Result":
+    def of(cls, case: Case, solution: fem.Solution | fem.BoxSolution) -> "Result":
         """Add Mori-Tanaka to a solution, such as the one that a `fem.ToleranceError` holds.
 
         Parameters
@@ -89,7 +89,7 @@ class Result(PrintsAsTable):
         >>> print(f"{Result.of(result.case, result.solution).mori_tanaka[0, 0]:.2f}")
         1.50
         """
-        estimate = np.full((2, 2), np.nan)
+        estimate = np.full_like(solution.lower, np.nan)
         try:
             if not why_no_estimate(case, solution.cell.volume_fraction):
                 estimate = mori_tanaka_of_cell(case, solution.cell)
@@ -106,7 +106,7 @@ class Result(PrintsAsTable):
         return cls(case, solution, estimate)
 
     @property
-    def cell(self) -> Cell | TracedImage:
+    def cell(self) -> Cell | TracedImage | Box:
         return self.solution.cell
 
     @property
@@ -136,19 +136,21 @@ class Result(PrintsAsTable):
 
     @property
     def spanning(self) -> Flags:
-        """Whether each family by itself reaches across the cell along x and y: (families, 2)."""
-        if not self.case.can_span:
-            return np.zeros((len(self.case.families), 2), bool)
-        return self.solution.spanning
+        """Whether each family by itself reaches across the cell along each axis: (families, d)."""
+        if self.case.can_span and isinstance(self.solution, fem.Solution):
+            return self.solution.spanning
+        return np.zeros((len(self.case.families), self.case.dimension), bool)
 
     @property
     def contacts(self) -> int:
         """The number of pairs of particles that share a boundary."""
-        return self.cell.region_map.contacts
+        return self.case.geometry.contacts(self.cell)
 
     @cached_property
     def conductivity_along_fibres(self) -> float | None:
         """The exact conductivity normal to the plane, in W/(m K). None if a phase has a tensor."""
+        if isinstance(self.cell, Box):
+            return None
         return conductivity_along_fibres(self.case, fractions_of_cell(self.cell))
 
     @property
@@ -209,8 +211,8 @@ class Result(PrintsAsTable):
         1.80
         """
         of_cell = cell_record(self.case, self.cell)
-        for family, (x, y) in zip(of_cell["families"], self.spanning.tolist(), strict=True):
-            family |= {"spans_x": x, "spans_y": y}
+        for family, spans in zip(of_cell["families"], self.spanning.tolist(), strict=True):
+            family |= dict(zip(("spans_x", "spans_y", "spans_z"), spans, strict=False))
         return {
             "conductivity": self.conductivity,
             "lower": self.lower,
@@ -239,7 +241,7 @@ class Result(PrintsAsTable):
         return why_no_estimate(self.case, self.cell.volume_fraction)
 
 
-def solve(case: CaseLike) -> Result:
+def solve(case: CaseLike, *, progress: Progress | None = None) -> Result:
     """Generate the case's cell, and bound its conductivity to the case's tolerance.
 
     Parameters
@@ -247,6 +249,8 @@ def solve(case: CaseLike) -> Result:
     case
         A Case, the path of a case file, or a dictionary of its keys. Conductivities are in
         W/(m K), conductances in W/(m² K), and lengths in `cell.length_unit`.
+    progress
+        A function that is called often with a line on what the solver of spheres is doing.
 
     Returns
     -------
@@ -270,16 +274,14 @@ def solve(case: CaseLike) -> Result:
     """
     case = as_case(case)
     with collected() as warnings:
-        result = _solved(case)
+        result = _solved(case, progress)
     return replace(result, _warnings_of_solving=tuple(warnings))
 
 
-def _solved(case: Case) -> Result:
+def _solved(case: Case, progress: Progress | None) -> Result:
     cell, settings = generate(case), case.solver
     with located(case.source.name):
-        solution = fem.homogenize(
-            cell, *media(case), settings.tolerance, settings.order, settings.mesh_size
-        )
+        solution = case.geometry.solve(cell, media(case), progress)
     if solution.gap > settings.tolerance:
         logger.warning(TOLERANCE_NOT_MET)
     [moved] = case.geometry.moved_conductivities([media(case)])

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from microstructures import Cell, Shape, TracedImage
+from microstructures import Box, Cell, Shape, TracedImage
 from studies.case.errors import CaseError, located
 from studies.case.families.cautions import on_metres, on_singular_contacts, on_what_has_no_effect
 from studies.case.families.family import CaseFamily
@@ -39,11 +39,11 @@ class Case:
     Attributes
     ----------
     dimension
-        2, or 3 for estimates alone.
+        2 or 3.
     length_unit
         "m", "mm", "um" or "nm": the unit of every length in the case and in its cells.
     size
-        The cell's width and height, or None if they follow from the particles.
+        The cell's sides, or None if they follow from the particles.
     matrix
         The matrix's conductivity in W/(m K): a number or a tensor.
     families
@@ -70,7 +70,7 @@ class Case:
 
     dimension: int
     length_unit: str
-    size: tuple[float, float] | None  # as given
+    size: tuple[float, ...] | None  # as given
     matrix: float | Tensor  # conductivity
     families: tuple[CaseFamily, ...]
     packing: PackingKeys
@@ -265,7 +265,7 @@ def as_case(case: CaseLike) -> Case:
     )
 
 
-def generate(case: CaseLike, seed: int | None = None) -> Cell | TracedImage:
+def generate(case: CaseLike, seed: int | None = None) -> Cell | TracedImage | Box:
     """Make the cell of particles that a case describes, or trace its image.
 
     Parameters
@@ -278,7 +278,7 @@ def generate(case: CaseLike, seed: int | None = None) -> Cell | TracedImage:
 
     Returns
     -------
-    microstructures.Cell or microstructures.TracedImage
+    microstructures.Cell, microstructures.TracedImage or, in 3D, microstructures.Box
         With one entry of `families` for each of the case's, and lengths in `case.length_unit`.
 
     Raises

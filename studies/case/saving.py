@@ -9,7 +9,7 @@ from typing import Any
 
 import tomli_w
 
-from microstructures import Cell
+from microstructures import Box, Cell
 from studies.case.geometry.base import SavedTable
 from studies.case.keys.case_file import FORMAT_VERSION
 from studies.case.model import Case, with_seed
@@ -21,7 +21,7 @@ from studies.output.warnings import distinct, so_far
 _MATERIAL_KEYS = ("name", "conductivity", "interface_conductance", "contact_conductance", "coating")
 
 
-def save_cell(path: str | Path, case: Case, cell: Cell) -> list[Path]:
+def save_cell(path: str | Path, case: Case, cell: Cell | Box) -> list[Path]:
     """Write the cell of a case without loss.
 
     Parameters
@@ -112,7 +112,7 @@ def cell_record(case: Case, cell: Any) -> dict[str, Any]:
         "length_unit": case.length_unit,
         "overlaps": case.overlaps,
         "boundary": cell.boundary,
-        "contacts": cell.region_map.contacts if case.overlaps == "allow" else 0,
+        "contacts": geometry.contacts(cell),
         "families": [
             {"name": f.label, "count": len(own), "volume_fraction": fraction, "radius_scale": scale}
             for f, own, fraction, scale in families

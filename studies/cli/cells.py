@@ -57,7 +57,7 @@ def mesh(
     from studies.export import check_mesh_file, write_mesh
 
     case = read_case(case_file, shapes)
-    check_mesh_file(output)
+    check_mesh_file(output, case)
     cell = case.geometry.cell()
     write_mesh(output, case, cell)
     print(case.geometry.describe(cell))

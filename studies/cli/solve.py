@@ -37,6 +37,7 @@ def solve(
     from fem.solver import FINEST_TOLERANCE
     from studies.analyses import solving
     from studies.case import CaseError
+    from studies.output.progress import status_line
 
     case = read_case(case_file, shapes)
     if tolerance is not None:
@@ -49,10 +50,11 @@ def solve(
     if export:
         from studies.export import check_mesh_file
 
-        check_mesh_file(export)
+        check_mesh_file(export, case)
 
     try:
-        result = solving.solve(case)
+        with status_line() as progress:
+            result = solving.solve(case, progress=progress)
     except ToleranceError as error:
         if error.solution is not None:
             show(solving.Result.of(case, error.solution), as_json)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from fem import Solution
+from fem import BoxSolution, Solution
 from microstructures import InputError
 from microstructures.geometry import Geometry
 from studies.case import Case
@@ -40,24 +40,26 @@ _DEFAULT_ORDER = 2
 _LEAST_ORDER_OF_FIELDS = 4  # so that curved edges stay close to those of the solution
 
 
-def check_mesh_file(path: str | Path) -> None:
-    """Raise InputError if the name fits no format, or if the file cannot be written."""
+def check_mesh_file(path: str | Path, case: Case) -> None:
+    """Raise InputError if the case has no mesh, or the file has no format or cannot be written."""
+    if reason := case.geometry.why_no_mesh:
+        raise InputError(f"There is no mesh to write to {path}, because {reason}.")
     _format_of(path)
-    files.check_writable(path)
+    with protecting(case.source.paths):
+        files.check_writable(path)
 
 
 def write_mesh(path: str | Path, case: Case, cell: Geometry) -> None:
     """Write the cell's mesh, of the case's order and mesh size. The order is 2 by default."""
-    with protecting(case.source.paths):
-        check_mesh_file(path)
+    check_mesh_file(path, case)
     order = _order_that_fits(path, case.solver.order or _DEFAULT_ORDER)
     _write(path, model_of_cell(case, cell, order))
 
 
-def write_solution(path: str | Path, case: Case, solution: Solution) -> None:
+def write_solution(path: str | Path, case: Case, solution: Solution | BoxSolution) -> None:
     """Write the final mesh and, if the format holds them, the fields for both mean gradients."""
-    with protecting(case.source.paths):
-        check_mesh_file(path)
+    check_mesh_file(path, case)
+    assert isinstance(solution, Solution)  # since the case has a mesh
     chosen, order = _format_of(path), _order_that_fits(path, solution.order)
     order = max(order, min(_LEAST_ORDER_OF_FIELDS, chosen.highest_order))
     if chosen.holds_fields:

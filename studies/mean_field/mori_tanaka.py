@@ -1,6 +1,6 @@
 """Mori-Tanaka alone, for a case or for one of its cells."""
 
-from microstructures import Cell, TracedImage
+from microstructures import Box, Cell, TracedImage
 from microstructures.arrays import Floats
 from studies.case import Case
 from studies.mean_field.composite import Composite
@@ -38,7 +38,7 @@ def mori_tanaka_of_case(
     return mori_tanaka(Composite(case, populations_of_case(case, radius_scales)), exact)[0]
 
 
-def mori_tanaka_of_cell(case: Case, cell: Cell | TracedImage, exact: bool = False) -> Floats:
+def mori_tanaka_of_cell(case: Case, cell: Cell | TracedImage | Box, exact: bool = False) -> Floats:
     """Mori-Tanaka for the particles of one cell, each with its own size and angle.
 
     Parameters

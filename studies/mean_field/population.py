@@ -7,10 +7,10 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 import mt
-from microstructures import Cell, Circle, Ellipse, Particles, TracedImage
+from microstructures import Box, Cell, Circle, Ellipse, Particles, Spheres, TracedImage
 from microstructures.arrays import Floats
 from studies.case import Case, CaseError, CaseFamily, Sample, located
-from studies.case.families.sizes import by_number
+from studies.case.families.sizes import by_number, scaled
 
 # Sizes this much rarer than the commonest change no digit, and can be too extreme to coat or mesh.
 _NEGLIGIBLE_ELLIPSES, _NEGLIGIBLE_SHAPES = 1e-10, 1e-6
@@ -32,7 +32,8 @@ class NoMatrixError(CaseError):
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """In 2D, `particles` stand for the family's sizes and shapes. In 3D there are none."""
+    """In 2D, `particles` stand for the family's sizes and shapes. In 3D there are none, and
+    the kinds are the family's placed spheres, if it has any."""
 
     family: CaseFamily
     particles: Particles | None
@@ -55,7 +56,16 @@ class Population:
         """The particles if they have a closed form, and otherwise the circles of equal area."""
         family, particles = self.family, self.particles
         arguments: dict[str, Any]
-        if particles is None:
+        if isinstance(family.placed, Spheres):
+            arguments = {
+                "conductivity": family.conductivity,
+                "volume_fraction": self.fractions,
+                "axes": family.axes,
+                "orientation": "random",
+                "radius": family.placed.radii,
+                "individual": True,
+            }
+        elif particles is None:
             arguments = {
                 "conductivity": family.conductivity,
                 "volume_fraction": self.fractions.sum(),
@@ -123,10 +133,9 @@ class Population:
             return float(np.asarray(sizes.median))
         if isinstance(sizes, mt.GradingCurve):
             return float(np.exp(np.interp(0.5, np.asarray(sizes.passing), np.log(sizes.radii))))
-        if self.particles is None:
+        if (listed := self.particles or self.family.placed) is None:
             return sizes if isinstance(sizes, float) else 1.0
-        radii, volumes = self.particles.radii, self.fractions
-        return float(np.quantile(radii, 0.5, weights=volumes, method="inverted_cdf"))
+        return float(np.quantile(listed.radii, 0.5, weights=self.fractions, method="inverted_cdf"))
 
 
 def populations_of_case(case: Case, radius_scales: Floats | None = None) -> list[Population]:
@@ -141,7 +150,7 @@ def populations_of_case(case: Case, radius_scales: Floats | None = None) -> list
     return populations
 
 
-def populations_of_cell(case: Case, cell: Cell | TracedImage) -> list[Population]:
+def populations_of_cell(case: Case, cell: Cell | TracedImage | Box) -> list[Population]:
     """The very particles of a cell that was generated from the case."""
     families = case.geometry.families_in(cell, case.families)
     return populations_of_case(replace(case, families=tuple(families)))
@@ -170,7 +179,9 @@ def _of_family(family: CaseFamily, radius_scale: float) -> Population:
     if fraction is None:
         raise CaseError("volume_fraction is missing. Give it, such as 0.3 for 30 %.")
     if placed := family.placed:
-        areas = placed.areas if family.visible_areas is None else family.visible_areas
+        areas = family.placed_areas
+        if isinstance(placed, Spheres):
+            return Population(family, None, fraction * _shares(areas), "random")
         # Each particle keeps its whole shape, but has only the share of the cell that it shows.
         return Population(family, placed.subset(areas > 0), fraction * _shares(areas[areas > 0]))
     if family.sizes is None and family.size_matters:
@@ -182,6 +193,8 @@ def _of_family(family: CaseFamily, radius_scale: float) -> Population:
 
     distribution = _angle_distribution(family)
     if family.shape is None:
+        if family.sizes and radius_scale != 1:
+            family = replace(family, sizes=scaled(family.sizes, radius_scale))
         population = Population(family, None, np.array([fraction]), distribution)
         if not population.has_closed_form:
             raise CaseError("in 3D only spheres can have a coating. Leave out coating or axes.")

@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
+from rich.live import Live
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.text import Text
 
 _SECONDS_BETWEEN_LINES = 30
+_SECONDS_IN_SILENCE = 3.0
 
 
 @contextmanager
@@ -37,3 +40,29 @@ def progress_bar(shown: bool, what: str = "rows") -> Iterator[Callable[[int, int
 
     with bar:
         yield show
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """A function to call with what is being done. Nothing is shown of work that ends soon."""
+    console = Console(stderr=True, force_jupyter=False)
+    line = Live(console=console, transient=True, redirect_stdout=False, refresh_per_second=2)
+    start = time.monotonic()
+    next_line = _SECONDS_IN_SILENCE
+
+    def show(text: str) -> None:
+        nonlocal next_line
+        if (seconds := time.monotonic() - start) < next_line:
+            return
+        shown = Text(f"Solving for {seconds:.0f} s. {text}")
+        if console.is_interactive:
+            line.update(shown)
+            line.start()
+        else:
+            console.print(shown, soft_wrap=True)
+            next_line = seconds + _SECONDS_BETWEEN_LINES
+
+    try:
+        yield show
+    finally:
+        line.stop()

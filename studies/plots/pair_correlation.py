@@ -3,12 +3,12 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from microstructures import Cell, pair_correlation
+from microstructures import Box, Cell, pair_correlation
 from microstructures.drawing import UNITS, new_figure, styled
 
 
 @styled()
-def plot_pair_correlation(cell: Cell, unit: str = "") -> Figure:
+def plot_pair_correlation(cell: Cell | Box, unit: str = "") -> Figure:
     """g(r) of the particles' centroids, against 1 for uncorrelated points."""
     # Few particles make few pairs, and fine bins would show only noise.
     middles, g = pair_correlation(cell, bins=int(np.clip(2 * np.sqrt(cell.count), 10, 60)))

@@ -29,7 +29,7 @@ class Row:
     k_xx, k_xy, k_yy : float
         The effective tensor.
     conductivity, lower, upper : float
-        Half its trace, and the bounds on that.
+        The mean of its diagonal, and the bounds on that.
     gap : float
         The relative width of the bounds, in the worst direction.
     status, message : str
@@ -37,7 +37,7 @@ class Row:
     version : str
         The version of kapitza that solved the row.
     mori_tanaka_cell : float
-        Mori-Tanaka for this cell's own particles, as `studies.solve` gives it: half the trace.
+        Mori-Tanaka for this cell's own particles, as `studies.solve` gives it: the mean value.
     contacts : int
         The number of pairs of particles that share a boundary.
     spans_x, spans_y : int
@@ -47,6 +47,8 @@ class Row:
         pixel. None if there is no image.
     warnings : str
         Every warning about the case, its cell and this result.
+    k_zz, k_xz, k_yz : float or None
+        The rest of the tensor in 3D. None in 2D.
 
     Examples
     --------
@@ -77,6 +79,9 @@ class Row:
     spans_y: float = nan
     half_pixel_uncertainty: float | None = None
     warnings: str = ""
+    k_zz: float | None = None
+    k_xz: float | None = None
+    k_yz: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,8 +104,8 @@ class AllSchemes:
 class Summary:
     """One point of a study, over all its cells: a line of summary.csv.
 
-    Conductivities are in W/(m K), and are half the trace of their tensor. A number that is not
-    known is NaN.
+    Conductivities are in W/(m K), and are the mean of their tensor's diagonal. A number that is
+    not known is NaN.
 
     Attributes
     ----------
@@ -116,7 +121,7 @@ class Summary:
     discretisation : float
         The most by which the mean differs from that of exact solutions on the same cells.
     anisotropy : float
-        The cells' mean (k1 − k2) / (k1 + k2), of their principal conductivities.
+        The cells' mean (k1 − k2) / (k1 + k2), of the largest and the smallest principal value.
     mori_tanaka, error : float
         Mori-Tanaka for the distribution of sizes and angles, and `mori_tanaka / mean − 1`.
     message : str

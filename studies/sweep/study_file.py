@@ -95,9 +95,7 @@ def _checked(keys: dict[str, Any], shapes: Iterable[type[Shape]], path: str | Pa
         if (reason := case.geometry.why_no_cell) and settings.setdefault(
             "estimates_only", True
         ) is False:
-            raise CaseError(
-                f"sweep.estimates_only is false, but {reason}. Leave out one of the two keys."
-            )
+            raise CaseError(f"sweep.estimates_only is false, but {reason}. Change one of the two.")
         effort = read_effort(settings)
         study = Study(case, axes, effort)
         if (rows := math.prod(len(axis.values) for axis in axes) * effort.stages[-1]) > MOST_ROWS:

@@ -1,4 +1,7 @@
-"""Of the cell's size, and a family's count, volume fraction and radius, three give the fourth."""
+"""Of the cell's size, and a family's count, volume fraction and radius, three give the fourth.
+
+In 3D, every area in this module is a volume.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # which loads its slow subpackages on first use
 from scipy.special import ellipe
 
 from microstructures import Circle, Ellipse
@@ -15,7 +19,7 @@ from studies.case.families.family import CaseFamily
 from studies.case.families.sizes import Sizes, by_number
 from studies.case.keys.values import MOST_INCLUSIONS
 
-_AGREEMENT = 0.01  # in area: enough for a radius that is typed with three digits
+_AGREEMENT = 0.005  # in radius: enough for one that is typed with three digits
 _MOST_ITERATIONS = 200
 
 
@@ -47,12 +51,50 @@ class Areas:
 
     def scale_for(self, area: float) -> float:
         """The s at which they cover this area."""
-        if (rest := area - self.corners) <= 0:
-            raise CaseError(
-                "the coatings alone would exceed the volume fraction. Lower coating.thickness or "
-                "count, or check the unit of length."
-            )
+        rest = _left_for_cores(area, self.corners)
         return 2 * rest / (self.rim + math.sqrt(self.rim**2 + 4 * self.core * rest))
+
+
+@dataclass(frozen=True)
+class Volumes:
+    """The same for coated spheres, which fill 4π/3 Σ weight (s radius + thickness)³."""
+
+    radii: Floats
+    thickness: float
+    weights: Floats
+
+    @property
+    def total(self) -> float:
+        return self._at(1.0)
+
+    def scale_for(self, volume: float) -> float:
+        rest = _left_for_cores(volume, self._at(0.0))
+        uncoated = math.cbrt(rest / replace(self, thickness=0.0).total)
+        if not self.thickness:
+            return uncoated
+        return scipy.optimize.brentq(
+            lambda s: self._at(s) / volume - 1, 0, 2 * uncoated, xtol=1e-300
+        )
+
+    def _at(self, scale: float) -> float:
+        return 4 / 3 * math.pi * float(self.weights @ (scale * self.radii + self.thickness) ** 3)
+
+
+def areas_of(
+    family: CaseFamily, radii: Floats, aspect_ratios: Floats | None, weights: Floats
+) -> Areas | Volumes:
+    if family.dimension == 3:
+        return Volumes(radii, family.thickness, weights)
+    return Areas.of(family, radii, aspect_ratios, weights)
+
+
+def _left_for_cores(area: float, of_coatings: float) -> float:
+    if area <= of_coatings:
+        raise CaseError(
+            "the coatings alone would exceed the volume fraction. Lower coating.thickness or "
+            "count, or check the unit of length."
+        )
+    return area - of_coatings
 
 
 def sets_the_cell(family: CaseFamily) -> bool:
@@ -60,11 +102,12 @@ def sets_the_cell(family: CaseFamily) -> bool:
     return len(family.given) == 3 and family.volume_fraction != 0
 
 
-def implied_area(families: Sequence[CaseFamily], size_area: float | None) -> float | None:
+def implied_area(families: Sequence[CaseFamily], size: Sequence[float] | None) -> float | None:
     """The area on which cell.size and all the families agree, if any of them implies one.
 
     If particles overlap, what a family shows depends on the area, through the families above it.
     """
+    size_area = math.prod(size) if size else None
     area = size_area or _first_area(families, math.inf)
     for _ in range(_MOST_ITERATIONS if area and not size_area else 0):
         area, previous = _first_area(families, area or math.inf), area
@@ -72,13 +115,14 @@ def implied_area(families: Sequence[CaseFamily], size_area: float | None) -> flo
             break
     if area is None:
         return None
-    implied = _implied_areas(families, area)
+    implied, dimension = _implied_areas(families, area), families[0].dimension
     for label, own in implied.items():
-        if abs(own / area - 1) > _AGREEMENT:
+        if abs(own / area - 1) > dimension * _AGREEMENT:
             implied_by = "cell.size gives" if size_area else f"those of {next(iter(implied))} give"
             raise CaseError(
                 f"{label}: count, volume_fraction and radius (or sizes) give a cell of "
-                f"area {own:.5g}, but {implied_by} {area:.5g}. Leave one of them out."
+                f"{'area' if dimension == 2 else 'volume'} {own:.5g}, but {implied_by} {area:.5g}. "
+                "Leave one of them out."
             )
     return area
 
@@ -109,8 +153,7 @@ def expected_fractions(families: Sequence[CaseFamily], area: float) -> list[Frac
     found = []
     for family in reversed(families):
         if family.placed:
-            areas = family.placed.areas if family.visible_areas is None else family.visible_areas
-            summed = float(areas.sum() / area)
+            summed = float(family.placed_areas.sum() / area)
             visible = spared * summed
         elif family.volume_fraction is None or "volume_fraction" not in family.given:
             count, sizes = family.count, family.sizes
@@ -181,15 +224,17 @@ def refuse_overfilling(families: Sequence[CaseFamily]) -> None:
     total = sum(family.volume_fraction or 0 for family in families)
     # Placed particles may cover all of the cell, if their areas are counted once.
     if total >= 1 and any(f.volume_fraction and f.visible_areas is None for f in families):
+        overlap = ' To let particles that are placed by hand overlap, set cell.overlaps = "allow".'
         raise CaseError(
             f"the inclusions' volume_fraction is {total:.4g} in total. Lower it below 1, or check "
-            "that cell.size and the particles are in the same unit. To let particles that are "
-            'placed by hand overlap, set cell.overlaps = "allow".'
+            "that cell.size and the particles are in the same unit."
+            + overlap
+            * (families[0].dimension == 2)
         )
 
 
-def _mean_areas(family: CaseFamily, sizes: Sizes) -> Areas:
-    return Areas.of(family, *by_number(sizes))
+def _mean_areas(family: CaseFamily, sizes: Sizes) -> Areas | Volumes:
+    return areas_of(family, *by_number(sizes, family.dimension))
 
 
 def _perimeter_per_radius(family: CaseFamily, aspect_ratios: Floats | None) -> Floats | float:

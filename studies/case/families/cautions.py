@@ -14,7 +14,7 @@ _SINGULAR_CONTRAST = 30  # above which the finest mesh may not reach the default
 
 
 def on_metres(
-    family: CaseFamily, matrix: float | Tensor, size: tuple[float, float] | None
+    family: CaseFamily, matrix: float | Tensor, size: tuple[float, ...] | None
 ) -> Iterator[str]:
     """Micrometres that are read as metres make an interface vanish, and the result looks sound."""
     # Each conductance that resists, and the conductivity beside which it must be small.

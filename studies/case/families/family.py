@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import mt
-from microstructures import Particles, Shape
+from microstructures import Particles, Shape, Spheres
 from microstructures.arrays import Floats
 from studies.case.families.orientations import Orientation
 from studies.case.families.sizes import Sizes
@@ -30,7 +30,7 @@ class CaseFamily:
     shape: Shape | None  # None in 3D
     axes: tuple[float, float, float] | None  # ratios, in 3D only
     orientation: Orientation
-    placed: Particles | None  # if by hand
+    placed: Particles | Spheres | None  # if by hand
     count: int | None
     volume_fraction: float | None
     sizes: Sizes | None
@@ -39,6 +39,18 @@ class CaseFamily:
     may_be_cut: bool = False  # whether other particles or a window's border can hide a part
     visible_areas: Floats | None = None  # of the placed particles, if they may be cut
     is_in_image: bool = False
+
+    @property
+    def dimension(self) -> int:
+        return 3 if self.axes else 2
+
+    @property
+    def placed_areas(self) -> Floats:
+        """What each placed particle shows of itself: its area, or in 3D its volume."""
+        assert self.placed is not None
+        if isinstance(self.placed, Spheres):
+            return self.placed.volumes
+        return self.placed.areas if self.visible_areas is None else self.visible_areas
 
     @property
     def thickness(self) -> float:

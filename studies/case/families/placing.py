@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from microstructures import BUILT_IN_SHAPES, Cell, Circle, Ellipse, Particles, Shape
+from microstructures import BUILT_IN_SHAPES, Cell, Circle, Ellipse, Particles, Shape, Spheres
 from microstructures.arrays import Floats
 from studies.case.errors import CaseError
 from studies.case.families.family import CaseFamily
@@ -27,10 +27,7 @@ def placed_particles(
     case: CaseKeys, index: int, shape: Shape, lengths: Lengths, source: Source
 ) -> Particles:
     keys = case.inclusions[index]
-    if case.cell.size is None:
-        raise CaseError("particles that are placed by hand need a cell. Give cell.size.")
-    cell_size = tuple(np.resize(case.cell.size, 2).tolist())
-    common = (lengths, cell_size, name_in_tables(keys, index))
+    common = (lengths, _cell_size(case), name_in_tables(keys, index))
     thickness = keys.coating.thickness if keys.coating else 0.0
 
     if keys.positions:
@@ -51,14 +48,31 @@ def placed_particles(
     return Particles.ellipses(rows, thickness, keys.name)
 
 
+def placed_spheres(case: CaseKeys, index: int, lengths: Lengths, source: Source) -> Spheres:
+    keys, size = case.inclusions[index], _cell_size(case)
+    if is_file(keys.particles):
+        owner = name_in_tables(keys, index)
+        rows = read_file(source, "particles", keys.particles, _read_spheres, lengths, size, owner)
+    else:
+        rows = np.array(keys.particles)
+    radii = rows[:, 3] * (getattr(keys.particles, "radius_scale", None) or 1.0)
+    return Spheres(rows[:, :3], radii, keys.coating.thickness if keys.coating else 0.0, keys.name)
+
+
+def _cell_size(case: CaseKeys) -> tuple[float, ...]:
+    if case.cell.size is None:
+        raise CaseError("particles that are placed by hand need a cell. Give cell.size.")
+    return tuple(np.resize(case.cell.size, case.dimension).tolist())
+
+
 def with_visible_areas(
-    families: Sequence[CaseFamily], size: tuple[float, float], boundary: str, source: Source
+    families: Sequence[CaseFamily], size: tuple[float, ...], boundary: str, source: Source
 ) -> list[CaseFamily]:
     """The families, with the area of each placed particle that is in the cell and below no other.
 
     The areas are remembered, because a sweep makes many cases that differ in materials alone.
     """
-    placed = [family.placed for family in families if family.placed]
+    placed = [family.placed for family in families if isinstance(family.placed, Particles)]
     outlines = [hashlib.sha256(particles.polygons().tobytes()).hexdigest() for particles in placed]
     key = (with_visible_areas, repr((size, boundary, outlines)))
     if key not in source.results:
@@ -75,6 +89,13 @@ def _read_ellipses(
         return rows
     # Half a turn gives the same ellipse, so it is the doubled angles that must agree.
     return rows[first_listings(file.name, cell_size, rows[:, :2], rows[:, 2:4], 2 * rows[:, 4])]
+
+
+def _read_spheres(
+    file: TextFile, lengths: Lengths, size: tuple[float, ...], owner: str, naming: Naming
+) -> Floats:
+    rows = tables.read_spheres(file, lengths, size[1], owner, naming)
+    return rows[first_listings(file.name, size, rows[:, :3], rows[:, 3:], np.zeros(len(rows)))]
 
 
 def _read_positions(

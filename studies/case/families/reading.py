@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from microstructures import Circle, Outline, Particles, Shape
+from microstructures import Circle, Outline, Particles, Shape, Spheres
 from microstructures.arrays import Floats
 from studies.case.errors import CaseError, closest, located
 from studies.case.families.family import CaseFamily
@@ -30,7 +30,7 @@ _TABLE_KEYS = ("particles", "positions", "outline", "sizes", "sample_from")
 _PACKING_KEYS = ("count", "volume_fraction", "sizes", "sample_from", "orientation")
 # A key, the keys that it leaves no room for, and why.
 _EXCLUDES = (
-    ("particles", (*_PACKING_KEYS, "radius", "outline", "positions"), "which places each ellipse"),
+    ("particles", (*_PACKING_KEYS, "radius", "outline", "positions"), "which places each particle"),
     ("positions", _PACKING_KEYS, "which places each particle"),
     ("outline", ("shape",), "which is the shape"),
     ("radius", ("sizes", "sample_from"), "which is that of every particle"),
@@ -43,7 +43,7 @@ class Form(NamedTuple):
 
     shape: Shape | None = None  # in 2D
     axes: tuple[float, float, float] | None = None  # in 3D
-    placed: Particles | None = None
+    placed: Particles | Spheres | None = None
 
 
 FormReader: TypeAlias = Callable[[CaseKeys, int, Lengths, Source], Form]
@@ -96,7 +96,7 @@ def _read_family(case: CaseKeys, index: int, source: Source, read_form: FormRead
         given=frozenset(name for name, value in amounts.items() if value is not None),
         contact_conductance=None if contact is None else contact * METRES[lengths.unit],
         may_be_cut=case.packing.method == "overlapping"
-        or (placed is not None and (case.overlaps == "allow" or lengths.in_window)),
+        or (isinstance(placed, Particles) and (case.overlaps == "allow" or lengths.in_window)),
     )
 
 

@@ -1,6 +1,6 @@
 """Distributions of size: from the keys of a case, and as particles drawn from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -54,18 +54,30 @@ def graded(curve: Grading | Percentiles) -> LogNormal | GradingCurve:
     return _from_percentiles(curve.a10, curve.a50, curve.a90)
 
 
-def by_number(sizes: Sizes) -> tuple[Floats, Floats | None, Floats]:
+def by_number(sizes: Sizes, dimension: int = 2) -> tuple[Floats, Floats | None, Floats]:
     """Radii, any aspect ratios, and weights that sum to 1, for averages over the particles."""
     if isinstance(sizes, Sample):
         return sizes.radii, sizes.aspect_ratios, np.full(len(sizes.radii), 1 / len(sizes.radii))
     if isinstance(sizes, LogNormal | GradingCurve):
-        radii, areas = sizes.quadrature()
-        return radii, None, areas / radii**2 / (areas / radii**2).sum()
+        radii, volumes = sizes.quadrature()
+        numbers = volumes / radii**dimension
+        return radii, None, numbers / numbers.sum()
     return np.array([sizes]), None, np.ones(1)
 
 
-def draw(sizes: Sizes, count: int, random: np.random.Generator) -> tuple[Floats, Floats | None]:
-    """Radii and any aspect ratios of particles in 2D, whose areas are distributed as `sizes` says.
+def scaled(sizes: Sizes, factor: float) -> Sizes:
+    """The distribution with every radius multiplied by a factor."""
+    if isinstance(sizes, LogNormal):
+        return replace(sizes, median=factor * np.asarray(sizes.median))
+    if isinstance(sizes, GradingCurve | Sample):
+        return replace(sizes, radii=factor * np.asarray(sizes.radii))
+    return factor * sizes
+
+
+def draw(
+    sizes: Sizes, count: int, random: np.random.Generator, dimension: int = 2
+) -> tuple[Floats, Floats | None]:
+    """Radii and any aspect ratios of particles whose volume is distributed as `sizes` says.
 
     One is drawn from each of `count` equally likely classes, so that even a small cell is typical.
     """
@@ -76,9 +88,9 @@ def draw(sizes: Sizes, count: int, random: np.random.Generator) -> tuple[Floats,
         return sizes.radii[chosen], None if ratios is None else ratios[chosen]
     if isinstance(sizes, LogNormal):
         sigma = sizes.sigma
-        return np.asarray(sizes.median) * np.exp(sigma * ndtri(ranks) - 2 * sigma**2), None
+        return np.asarray(sizes.median) * np.exp(sigma * ndtri(ranks) - dimension * sigma**2), None
     if isinstance(sizes, GradingCurve):
-        return _graded_radii(sizes, ranks), None
+        return _graded_radii(sizes, ranks, dimension), None
     return np.full(count, sizes), None
 
 
@@ -92,9 +104,11 @@ def _from_percentiles(a10: float, median: float | None, a90: float) -> LogNormal
     return LogNormal.from_percentiles(a10, a90, median)
 
 
-def _graded_radii(curve: GradingCurve, ranks: Floats) -> Floats:
-    """Where area is spread evenly in ln a, the number of particles is spread evenly in 1 / a²."""
+def _graded_radii(curve: GradingCurve, ranks: Floats, dimension: int) -> Floats:
+    """Where volume is spread evenly in ln a, the number is spread evenly in 1 / a^dimension."""
     radii = np.asarray(curve.radii, float)
-    widths = np.maximum(2 * np.diff(np.log(radii)), 1e-100)
-    numbers = np.diff(np.asarray(curve.passing)) / radii[:-1] ** 2 * -np.expm1(-widths) / widths
-    return np.interp(ranks, np.r_[0, np.cumsum(numbers)] / numbers.sum(), radii**-2) ** -0.5
+    widths = np.maximum(dimension * np.diff(np.log(radii)), 1e-100)
+    volumes = np.diff(np.asarray(curve.passing))
+    numbers = volumes / radii[:-1] ** dimension * -np.expm1(-widths) / widths
+    finer = np.r_[0, np.cumsum(numbers)] / numbers.sum()
+    return np.interp(ranks, finer, radii**-dimension) ** (-1 / dimension)

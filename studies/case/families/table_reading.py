@@ -11,6 +11,7 @@ from studies.readers.tables import TO_FILL_IN, Naming, UnclearTableError
 
 Value = TypeVar("Value")
 
+_NOT_COLUMNS = ("file", "sheet", "y_axis", "by", "radius_scale")
 _PAIRS = (("x", "y"), ("a", "b"), ("major", "minor"))
 _ALTERNATIVES = (("a", "major", "radius", "diameter", "area"), ("passing", "retained", "centred"))
 
@@ -26,7 +27,7 @@ def read_file(
     """The result of reader(file, *arguments, naming), which is remembered for changed copies."""
     keys = TableKeys(file=value) if isinstance(value, str) else value
     given = keys.model_dump(exclude_none=True)
-    columns = {k: v for k, v in given.items() if k not in ("file", "sheet", "y_axis", "by")}
+    columns = {k: v for k, v in given.items() if k not in _NOT_COLUMNS}
     with located(key if key in ("particles", "positions", "outline") else ""):
         _refuse_conflicts(columns)
     naming = Naming(columns, given.get("y_axis"), given.get("by"))
@@ -52,10 +53,15 @@ def _refuse_conflicts(columns: Mapping[str, str | int]) -> None:
             raise CaseError(f"{other} and {role} name the same column. Give each its own.")
 
 
-def _line_to_write(key: str, keys: Mapping[str, str | int]) -> str:
+def as_line(key: str, keys: Mapping[str, Any]) -> str:
+    """A key whose value is a table, as one line of a case file."""
     pairs = ", ".join(f"{k} = {json.dumps(v, ensure_ascii=False)}" for k, v in keys.items())
+    return f"{key} = {{ {pairs} }}"
+
+
+def _line_to_write(key: str, keys: Mapping[str, str | int]) -> str:
     advice = "Check this line, and put it in the case file"
     if TO_FILL_IN in keys.values():
         advice = f'Put this line in the case file, and fill in each "{TO_FILL_IN}"'
     how = "Give each column by its heading, or by its number, counted from 1."
-    return f"{advice}. {how}\n{key} = {{ {pairs} }}"
+    return f"{advice}. {how}\n{as_line(key, keys)}"

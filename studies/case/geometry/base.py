@@ -1,5 +1,6 @@
 """What every kind of geometry answers, with the answers that suit most kinds."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import fem
+from fem.solver import memory_needed
 from microstructures.arrays import Floats
 from studies.case.families.family import CaseFamily
 from studies.case.keys import CaseKeys
@@ -18,6 +20,7 @@ from studies.output.labels import counted
 Made = TypeVar("Made")  # the type of a geometry's cell
 Media: TypeAlias = tuple[ArrayLike, Sequence[fem.Material]]  # of the matrix, and of each family
 SavedTable: TypeAlias = tuple[Sequence[str], Iterable[Sequence[Any]]]  # its columns and rows
+Progress: TypeAlias = Callable[[str], None]  # takes a short line on what is being done
 
 NO_MATRIX = "there is no conducting matrix"
 _ELEMENTS_PER_PARTICLE = 150  # at most, about
@@ -48,10 +51,10 @@ class CaseGeometry(ABC, Generic[Made]):
     keys: CaseKeys  # with this geometry's defaults
     source: Source
     families: tuple[CaseFamily, ...]
-    size: tuple[float, float] | None  # None if it follows from the particles
+    size: tuple[float, ...] | None  # None if it follows from the particles
 
     own_keys: ClassVar[OwnKeys] = OwnKeys({})
-    why_no_cell: ClassVar[str] = ""
+    why_no_mesh: ClassVar[str] = ""  # completes "There is no mesh to write, because ..."
     why_one_cell: ClassVar[str] = ""  # the refusal of further realizations, if there are none
     when_no_estimate: ClassVar[str] = NO_MATRIX  # all the reasons why a point may have none
 
@@ -82,6 +85,11 @@ class CaseGeometry(ABC, Generic[Made]):
 
     # Its cell
 
+    @property
+    def why_no_cell(self) -> str:
+        """Why a study of this case is one of estimates alone, or else ""."""
+        return ""
+
     @abstractmethod
     def cell(self) -> Made:
         """What `fem.homogenize` takes, for the case's seed."""
@@ -97,6 +105,16 @@ class CaseGeometry(ABC, Generic[Made]):
     def elements(self) -> int:
         """A guess at the size of the mesh, for the memory that a cell needs."""
         return _ELEMENTS_PER_PARTICLE * sum(family.count or 0 for family in self.families)
+
+    @property
+    def memory(self) -> float:
+        """A guess at the bytes that it takes to solve one cell."""
+        return memory_needed(self.elements, math.ceil(-math.log10(self.keys.solver.tolerance)))
+
+    def solve(self, cell: Any, media: Media, progress: Progress | None) -> Any:
+        """The cell's bounds and fields, to the case's tolerance."""
+        settings = self.keys.solver
+        return fem.homogenize(cell, *media, settings.tolerance, settings.order, settings.mesh_size)
 
     def radius_scales(self, cell: Made | None = None) -> tuple[float, ...]:
         """For each family, the factor on its given radii with which it meets its fraction."""
@@ -115,6 +133,10 @@ class CaseGeometry(ABC, Generic[Made]):
     @abstractmethod
     def volume_fractions(self, cell: Made) -> list[float]:
         """The share of the cell that each family shows."""
+
+    def contacts(self, cell: Any) -> int:
+        """The number of pairs of particles that share a boundary."""
+        return cell.region_map.contacts if self.keys.overlaps == "allow" else 0
 
     @abstractmethod
     def record(self, cell: Made) -> dict[str, Any]:
@@ -172,10 +194,10 @@ class CaseGeometry(ABC, Generic[Made]):
         return Assessment()
 
 
-def sides_of(keys: CaseKeys) -> tuple[float, float] | None:
-    """The width and height that cell.size gives, if any."""
+def sides_of(keys: CaseKeys) -> tuple[float, ...] | None:
+    """The sides that cell.size gives, if any."""
     size = keys.cell.size
-    return (size, size) if isinstance(size, float) else size
+    return (size,) * keys.dimension if isinstance(size, float) else size
 
 
 def one_line(cell: Any, origin: str, unit: str, has_contacts: bool, *more_facts: str) -> str:

@@ -4,9 +4,9 @@ from typing import Any
 
 from studies.case.errors import CaseError
 from studies.case.geometry.base import CaseGeometry, OwnKeys
-from studies.case.geometry.ellipsoids import EllipsoidGeometry
 from studies.case.geometry.image.geometry import ImageGeometry
 from studies.case.geometry.particles.geometry import ParticleGeometry
+from studies.case.geometry.spheres import SphereGeometry
 from studies.case.keys import CaseKeys
 from studies.case.keys.conflicts import refuse_conflicts
 from studies.case.keys.validation import family_labels, validated
@@ -15,7 +15,7 @@ from studies.case.source import Source
 # A case has the first of these that its keys choose.
 GEOMETRIES: tuple[type[CaseGeometry[Any]], ...] = (
     ImageGeometry,
-    EllipsoidGeometry,
+    SphereGeometry,
     ParticleGeometry,
 )
 

@@ -8,15 +8,16 @@ from pydantic import ConfigDict, Field, InstanceOf, StrictBool, StrictStr
 from fem.solver import FINEST_TOLERANCE, HIGHEST_ORDER
 from microstructures import PACKING_METHODS, Shape
 from microstructures.images import MOST_SMOOTHING
+from microstructures.packing import SPHERE_METHODS
 from studies.case.keys.stored_images import ImageArray
 from studies.case.keys.table_file import GradingKeys, OutlineKeys, ParticleTableKeys, PositionKeys
 from studies.case.keys.values import (
     MOST_INCLUSIONS,
-    EllipseRows,
     FileName,
     Keys,
     MicrometresAsUm,
     Number,
+    ParticleRows,
     PointRows,
     PositionRows,
     Positive,
@@ -30,6 +31,7 @@ FORMAT_VERSION = 1
 WIDEST_SPAN = 20
 WIDEST_SPREAD = 10_000  # degrees; above 200 the angles are as good as random
 
+_METHODS = tuple(dict.fromkeys([*PACKING_METHODS, *SPHERE_METHODS]))
 _LENGTH = "a length above zero, in cell.length_unit"
 _TENSOR = "a symmetric, positive definite tensor such as [[4, 1], [1, 2]]"
 _MARGIN = "the number of pixels to remove on that side"
@@ -44,8 +46,11 @@ class CropKeys(Keys):
 
 
 class CellKeys(Keys):
-    size: Positive | tuple[Positive, Positive] | None = give(
-        "one length above zero for a square, or [width, height]", None
+    size: Positive | Annotated[tuple[Positive, ...], Field(min_length=2, max_length=3)] | None = (
+        give(
+            "one length above zero for a square, or [width, height]; in 3D, one length or three",
+            None,
+        )
     )
     length_unit: Annotated[Literal["m", "mm", "um", "nm"], MicrometresAsUm] = give(
         '"m", "mm", "um" or "nm"', "m"
@@ -147,8 +152,10 @@ class InclusionKeys(Keys):
         )
     )
 
-    particles: FileName | ParticleTableKeys | EllipseRows | None = give(
-        'rows of [x, y, a, b, angle] with a and b above zero, or a "file.csv"', None
+    particles: FileName | ParticleTableKeys | ParticleRows | None = give(
+        'rows of [x, y, a, b, angle] with a and b above zero, or a "file.csv"; in 3D, a row is '
+        "[x, y, z, radius]",
+        None,
     )
     positions: FileName | PositionKeys | PositionRows | None = give(
         'rows of [x, y, angle], or a "file.csv"', None
@@ -173,9 +180,9 @@ class PackingKeys(Keys):
         "a number from 0 to 100, as a multiple of the mean equal-area radius", 0.05
     )
     method: StrictStr | None = give(
-        "one of " + ", ".join(f'"{method}"' for method in PACKING_METHODS),
+        "one of " + ", ".join(f'"{method}"' for method in _METHODS),
         None,
-        pattern=f"^({'|'.join(PACKING_METHODS)})$",
+        pattern=f"^({'|'.join(_METHODS)})$",
     )
 
 

@@ -2,12 +2,19 @@
 
 import numpy as np
 
-from studies.case.errors import CaseError
+from microstructures.packing import CUBIC_LATTICES
+from studies.case.errors import CaseError, shown
 from studies.case.keys.case_file import CaseKeys
 from studies.case.keys.paths import RESERVED
+from studies.case.keys.table_file import ParticleTableKeys
+from studies.case.keys.validation import family_labels
+
+_ROWS = {2: ["x", "y", "a", "b", "angle"], 3: ["x", "y", "z", "radius"]}
+_FOR_3D = "Put dimension = 3 at the top of the file"
 
 
 def refuse_conflicts(keys: CaseKeys) -> None:
+    _refuse_other_dimension(keys)
     rows = keys.dimension
     if np.shape(keys.matrix.conductivity) not in ((), (rows, rows)):
         raise CaseError(f"matrix.conductivity has the wrong size. Give {rows} rows of {rows}.")
@@ -33,3 +40,27 @@ def refuse_conflicts(keys: CaseKeys) -> None:
         if name in RESERVED or names.count(name) > 1:
             taken = "a table of the case" if name in RESERVED else "another family"
             raise CaseError(f'name = "{name}" is already used by {taken}. Choose another.')
+
+
+def _refuse_other_dimension(keys: CaseKeys) -> None:
+    is_plane, row = keys.dimension == 2, _ROWS[keys.dimension]
+    if is_plane and np.size(keys.cell.size or 0) == 3:
+        raise CaseError(f"cell.size has three lengths. {_FOR_3D}, or give [width, height].")
+    if is_plane and (method := keys.packing.method) in CUBIC_LATTICES:
+        raise CaseError(f'packing.method = "{method}" is for spheres. {_FOR_3D}, or give "square".')
+    for label, family in zip(family_labels(keys), keys.inclusions, strict=True):
+        listed = family.particles if isinstance(family.particles, tuple) else ()
+        for number, given in enumerate(listed, start=1):
+            if len(given) != len(row):
+                raise CaseError(
+                    f"{label}.particles, row {number}, is {shown(list(given))}. With dimension = "
+                    f"{keys.dimension}, give rows of [{', '.join(row)}]."
+                )
+        for key, table in (("particles", family.particles), ("sample_from", family.sample_from)):
+            if (
+                is_plane
+                and isinstance(table, ParticleTableKeys)
+                and (table.z or table.radius_scale)
+            ):
+                name = "z" if table.z else "radius_scale"
+                raise CaseError(f"{label}.{key}.{name} is for spheres. {_FOR_3D}, or leave it out.")

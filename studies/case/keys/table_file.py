@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, StrictStr
 
-from studies.case.keys.values import FileName, Keys, Whole, give
+from studies.case.keys.values import FileName, Keys, Positive, Whole, give
 
 NameOrNumber = Annotated[StrictStr, Field(min_length=1)] | Annotated[Whole, Field(ge=1)]
 
@@ -38,6 +38,8 @@ class ParticleTableKeys(OutlineKeys):
     radius: NameOrNumber | None = _column("radii")
     diameter: NameOrNumber | None = _column("diameters")
     area: NameOrNumber | None = _column("areas")
+    z: NameOrNumber | None = _column("z")
+    radius_scale: Positive | None = give("a factor on the spheres' radii, such as 0.999", None)
 
 
 class GradingKeys(TableKeys):

@@ -39,6 +39,13 @@ def _positive_definite(rows: tuple[tuple[float, ...], ...]) -> tuple[tuple[float
     return tuple(map(tuple, ((tensor + tensor.T) / 2).tolist()))
 
 
+def _ellipse_or_sphere(row: tuple[float, ...]) -> tuple[float, ...]:
+    sizes = {5: row[2:4], 4: row[3:]}.get(len(row))
+    if not sizes or min(sizes) < SMALLEST:
+        raise ValueError
+    return row
+
+
 def _micrometres_as_um(unit: Any) -> Any:
     return "um" if unit in ("µm", "μm") else unit
 
@@ -56,8 +63,7 @@ Tensor = Annotated[tuple[tuple[Number, ...], ...], AfterValidator(_positive_defi
 FileName = Annotated[StrictStr, Field(min_length=1)]
 MicrometresAsUm = BeforeValidator(_micrometres_as_um)
 
-EllipseRows = Annotated[
-    tuple[tuple[Number, Number, Positive, Positive, Number], ...], Field(min_length=1)
-]
+ParticleRow = Annotated[tuple[Number, ...], AfterValidator(_ellipse_or_sphere)]
+ParticleRows = Annotated[tuple[ParticleRow, ...], Field(min_length=1)]
 PointRows = Annotated[tuple[tuple[Number, Number], ...], Field(min_length=1)]
 PositionRows = Annotated[tuple[tuple[Number, Number, Number], ...], Field(min_length=1)]

@@ -58,5 +58,4 @@ def _first_alike(study: Study) -> list[int]:
 
 def _new_group(case: Case) -> SharedCells:
     geometry, count = case.geometry, sum(family.count or 0 for family in case.families)
-    seed, tolerance = case.packing.seed, case.solver.tolerance
-    return SharedCells([], seed, geometry.method(), count, geometry.elements, tolerance)
+    return SharedCells([], case.packing.seed, geometry.method(), count, geometry.memory)

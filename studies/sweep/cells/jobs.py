@@ -1,15 +1,14 @@
 """The work on cells that a worker does. Each yields a record for each of its points."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
 
 import fem
-from fem.solver import memory_needed
 from microstructures import Cell, InputError, TracedImage, mesh_cell
 from microstructures.arrays import Floats
 from microstructures.meshing import spanning_families
@@ -82,7 +81,7 @@ class CellJob(Job):
             self.blank,
             volume_fraction=cell.volume_fraction,
             radius_scale=max(factors, key=lambda factor: abs(factor - 1), default=1.0),
-            contacts=cell.region_map.contacts,
+            contacts=geometry.contacts(cell),
             spans_x=spans_x,
             spans_y=spans_y,
         )
@@ -109,10 +108,7 @@ class EstimateJob(Job):
 
 def memory_of_largest_job(study: Study) -> float:
     """An estimate of its peak, in bytes."""
-    return max(
-        memory_needed(group.elements, math.ceil(-math.log10(group.tolerance)))
-        for group in study.groups
-    )
+    return max(group.memory for group in study.groups)
 
 
 def _spans(cell: Cell | TracedImage) -> list[int]:
@@ -121,15 +117,15 @@ def _spans(cell: Cell | TracedImage) -> list[int]:
 
 
 def _row(facts: Row, bounds: fem.Bounds, estimate: Estimate) -> Row:
-    (k_xx, k_xy), (_, k_yy) = bounds.conductivity.tolist()
+    tensor = bounds.conductivity
+    pairs = combinations_with_replacement(range(len(tensor)), 2)
+    entries: dict[str, Any] = {f"k_{'xyz'[i]}{'xyz'[j]}": float(tensor[i, j]) for i, j in pairs}
     return replace(
         facts,
-        k_xx=k_xx,
-        k_xy=k_xy,
-        k_yy=k_yy,
-        conductivity=(k_xx + k_yy) / 2,
-        lower=_half_trace(bounds.lower),
-        upper=_half_trace(bounds.upper),
+        **entries,
+        conductivity=_mean(tensor),
+        lower=_mean(bounds.lower),
+        upper=_mean(bounds.upper),
         gap=bounds.gap,
         status="ok",
         mori_tanaka_cell=estimate.mori_tanaka,
@@ -187,5 +183,5 @@ def _usual_scales(case: Case) -> Floats | None:
     return np.mean([with_seed(case, seed).geometry.radius_scales() for seed in seeds], axis=0)
 
 
-def _half_trace(tensor: Floats) -> float:
-    return float(tensor[0, 0] + tensor[1, 1]) / 2
+def _mean(tensor: Floats) -> float:
+    return float(tensor.trace()) / len(tensor)

@@ -157,7 +157,7 @@ def _edges(centres: Floats, scale: str) -> Floats:
 PLOTS = {
     "conductivity": Plot(
         "Conductivity",
-        "Half the trace of the effective tensor: the mean over the cells with its 95 % interval. "
+        "The mean diagonal entry of the tensor, averaged over the cells, with its 95 % interval. "
         "Mori-Tanaka is shown twice: for the distribution of sizes and angles, as kapitza estimate "
         "gives it, and for each cell's own particles, as kapitza solve gives it, averaged over the "
         f"cells. The two differ where the cells are too small to be typical. {SELECTION}",

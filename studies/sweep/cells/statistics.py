@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean
 
+import numpy as np
 from scipy.special import stdtrit
 
 from studies.case.geometry.base import NO_MATRIX
@@ -121,4 +122,8 @@ def _anisotropy(row: Row) -> float:
         return 0.0 if is_infinite_everywhere else 1.0
     if row.conductivity == 0:
         return 0.0
+    if row.k_zz is not None:
+        upper_half = [[row.k_xx, row.k_xy, row.k_xz], [0, row.k_yy, row.k_yz], [0, 0, row.k_zz]]
+        smallest, _, largest = np.linalg.eigvalsh(np.array(upper_half), "U").tolist()
+        return (largest - smallest) / (largest + smallest)
     return math.hypot(row.k_xx - row.k_yy, 2 * row.k_xy) / (row.k_xx + row.k_yy)

@@ -23,8 +23,7 @@ class SharedCells:
     seed: int
     method: str
     count: int  # of inclusions
-    elements: int  # a guess, for the memory that a cell needs
-    tolerance: float
+    memory: float  # a guess at the bytes that a cell needs
 
 
 @dataclass(frozen=True, eq=False, repr=False)

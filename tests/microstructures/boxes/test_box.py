@@ -5,8 +5,9 @@ from itertools import product
 
 import numpy as np
 import pytest
+from scipy.spatial import cKDTree
 
-from microstructures import Box, InputError, OverlapError, Spheres
+from microstructures import Box, InputError, OverlapError, Spheres, pair_correlation
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -60,3 +61,10 @@ def test_a_bad_box_is_refused_with_its_cause(size, families, message):
 def test_bad_spheres_are_refused(centres, radii):
     with pytest.raises(InputError, match="radius"):
         Spheres(centres, radii)
+
+
+def test_tiny_spheres_at_independent_places_are_uncorrelated():
+    centres = np.random.default_rng(0).random((3000, 3))
+    far_apart = centres[cKDTree(centres, boxsize=1).query(centres, k=2)[0][:, 1] > 0.0101]
+    _, g = pair_correlation(Box(1, [Spheres(far_apart, 0.005)]), bins=2)
+    assert g[1] == pytest.approx(1, abs=0.08)  # from some 2,000 pairs

@@ -184,7 +184,7 @@ def test_estimates_by_finite_elements_are_kept_in_the_folder(tmp_path, in_proces
         (keys_of(3, [SPHERES, PORES], {"volume_fraction": [0.1, 0.97, 0.5]}), "1.02 in total"),
         (keys_of(2, [ELLIPSES], {"aspect_ratio": [2, 0.5, 3]}), "aspect_ratio = 0.5"),
         (keys_of(3, [PORES], {"conductivity": [0, 1], "interface_conductance": [1, 2]}), "size"),
-        (keys_of(3, [SPHERES], {}) | {"sweep": {"estimates_only": False}}, "cells are 2D"),
+        (keys_of(3, [SPHERES], {}) | {"sweep": {"estimates_only": False}}, "has a count"),
         (keys_of(3, [SPHERES], {}) | {"sweep": {"dimension": [3, 2]}}, "cannot be swept"),
     ],
 )

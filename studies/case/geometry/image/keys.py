@@ -37,7 +37,10 @@ def _with_defaults(table: Keys, **defaults: object) -> Keys:
 
 def _refuse_keys_of_particles(keys: CaseKeys) -> None:
     if keys.dimension == 3:
-        raise CaseError("an image is solved in 2D. Leave out dimension = 3.")
+        raise CaseError(
+            "cell.image is given, and an image is solved in 2D. Leave out dimension = 3, or give "
+            "volume_fraction in place of the image and use kapitza estimate."
+        )
     if keys.cell.overlaps == "refuse":
         raise CaseError("the particles of an image may always touch. Leave out cell.overlaps.")
     if packing := sorted(keys.packing.model_fields_set - {"seed"}):

@@ -1,6 +1,5 @@
 """The geometry of particles: from its families to a packed cell."""
 
-import logging
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -27,16 +26,15 @@ from studies.case.families.sizes import Sample
 from studies.case.families.table_reading import is_file
 from studies.case.geometry.base import CaseGeometry, SavedTable, one_line, sides_of
 from studies.case.geometry.particles import placed_case
-from studies.case.geometry.particles.sizing import (
+from studies.case.geometry.particles.sizing import sized_families
+from studies.case.geometry.sizing import (
     determined,
     fraction_to_meet,
-    sized_families,
+    report_scales,
     unless_rounding,
 )
 from studies.case.keys import CaseKeys
 from studies.case.source import Source
-
-logger = logging.getLogger(__name__)
 
 _MICROGRAPH = (
     " In a case file, overlaps and boundary are keys of [cell]. To pack new cells with the measured"
@@ -55,7 +53,7 @@ class ParticleGeometry(CaseGeometry[Cell]):
         families, size = read_families(keys, source, planar_form), sides_of(keys)
         if size and any(family.placed and family.may_be_cut for family in families):
             families = with_visible_areas(families, size, keys.cell.boundary, source)
-        if area := implied_area(families, size and size[0] * size[1]):
+        if area := implied_area(families, size):
             families = completed(families, area)
         refuse_overfilling(families)
         return cls(keys, source, tuple(families), size)
@@ -64,7 +62,7 @@ class ParticleGeometry(CaseGeometry[Cell]):
         size, to_pack, scales = sized_families(self)
         settings, is_overlapping = self.keys.packing, self.keys.packing.method == "overlapping"
         if not is_overlapping:  # said first, since it may explain a failure to pack
-            self._report(scales)
+            report_scales(self.families, scales)
         fractions = [fraction_to_meet(family) for family in self.families]
         with located(self.source.name):
             try:
@@ -85,7 +83,7 @@ class ParticleGeometry(CaseGeometry[Cell]):
                     error.args = (f"{error}{_MICROGRAPH}",)
                 raise
         if is_overlapping:
-            self._report(self.radius_scales(cell))
+            report_scales(self.families, self.radius_scales(cell))
         return cell.with_seed(settings.seed)
 
     def check(self) -> None:
@@ -164,13 +162,6 @@ class ParticleGeometry(CaseGeometry[Cell]):
         """If the cell's size is left out, the top one of the families that imply it."""
         setters = [index for index, family in enumerate(self.families) if sets_the_cell(family)]
         return setters[-1] if setters and not self.size else None
-
-    def _report(self, scales: Sequence[float]) -> None:
-        for family, scale in zip(self.families, scales, strict=True):
-            if scale != 1:
-                level = logging.WARNING if abs(scale - 1) > 0.1 else logging.INFO
-                message = "%s: radii are scaled by %.6g to meet volume_fraction."
-                logger.log(level, message, family.label, scale)
 
 
 def _longest_shape(family: CaseFamily) -> Shape:
