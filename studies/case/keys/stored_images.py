@@ -30,13 +30,18 @@ class ImageArray:
 class StoredPicture:
     """Compressed, because a sweep may hold hundreds of images, and sends them to its workers."""
 
-    digest: str  # of what was read, so that saving an image again does not count as a change
+    # Of what was read, so that saving an image again does not count as a change.
+    digests: list[str]
     data: bytes = field(repr=False)
 
     @classmethod
     def of(cls, picture: Picture) -> "StoredPicture":
-        content = [getattr(picture, f.name) for f in fields(picture) if f.name != "name"]
-        return cls(_digest(content), zlib.compress(pickle.dumps(picture), level=1))
+        names = [f.name for f in fields(picture) if f.name not in ("name", "slices")]
+        content = [getattr(picture, name) for name in names]
+        # A folder of release 0.2.0 has a digest of seven fields. In some files, that release did
+        # not see the last two, which are the transparency and the scale.
+        contents = (content, content[:7], [*content[:5], None, None])
+        return cls(list(map(_digest, contents)), zlib.compress(pickle.dumps(picture), level=1))
 
     def opened(self) -> Picture:
         return pickle.loads(zlib.decompress(self.data))

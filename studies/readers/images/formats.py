@@ -14,9 +14,9 @@ import numpy as np
 
 from microstructures import InputError
 from microstructures.images import MOST_PIXELS
+from studies.readers.images.calibration import with_resolution, with_tiff_calibration
 from studies.readers.images.picture import Picture, packed
 from studies.readers.text import first_bytes
-from studies.readers.units import metres_in
 
 logger = logging.getLogger(__name__)
 
@@ -62,67 +62,67 @@ def _from_array(name: str, array: np.ndarray, slice: int | None) -> Picture:
     channels = np.array(stack[_slice_index(name, len(stack), slice)], native)
     if array.dtype == bool and has_channels and array.shape[-1] > 1:
         channels *= 255
-    return Picture.of_channels(name, channels)
+    return replace(Picture.of_channels(name, channels), slices=len(stack))
 
 
 def _read_tiff(path: Path, slice: int | None) -> Picture:
     import tifffile
 
-    name, photometric = str(path), tifffile.PHOTOMETRIC
+    name = str(path)
     with tifffile.TiffFile(path) as file:
         pages = [page.aspage() for page in file.pages]
         pages = [page for page in pages if not page.is_reduced] or pages
-        imagej = file.imagej_metadata or {}
-        if imagej.get("images", 1) > len(pages):
+        if (file.imagej_metadata or {}).get("images", 1) > len(pages):
             raise ValueError("the stack is incomplete, or larger than 4 GB")
         page = pages[_slice_index(name, len(pages), slice)]
         _check_size(name, page.imagelength, page.imagewidth)
         ends = np.add(page.dataoffsets, page.databytecounts)
         if ends.max() > file.filehandle.size or page.imagedepth > 1:
             raise ValueError("its pixels are incomplete, or in three dimensions")
-        is_jpeg_colour = page.photometric == photometric.YCBCR and page.compression == 7
-        if page.photometric > photometric.PALETTE and not is_jpeg_colour:
-            raise ValueError("its colours are not grey or RGB")
-        planes = page.asarray(squeeze=False)[:, 0]  # (samples, rows, columns, samples)
-        channels = np.moveaxis(planes, 0, -1).reshape(*planes.shape[1:3], -1)
-        colormap, calibration = page.colormap, _calibration(imagej, pages[0].tags)
         _warn_if_turned(name, page.tags.valueof(_ORIENTATION_TAG, 1))
+        return with_tiff_calibration(replace(_tiff_values(name, page), slices=len(pages)), file)
 
-    is_grey = page.photometric not in (photometric.RGB, photometric.YCBCR)
+
+def _tiff_values(name: str, page: Any) -> Picture:
+    from tifffile import PHOTOMETRIC
+
+    is_jpeg_colour = page.photometric == PHOTOMETRIC.YCBCR and page.compression == 7
+    if page.photometric > PHOTOMETRIC.PALETTE and not is_jpeg_colour:
+        raise ValueError("its colours are not grey or RGB")
+    planes = page.asarray(squeeze=False)[:, 0]  # (samples, rows, columns, samples)
+    channels = np.moveaxis(planes, 0, -1).reshape(*planes.shape[1:3], -1)
+    channels = _without_unspecified(name, channels, page.extrasamples)
+
+    is_grey = page.photometric not in (PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR)
     if channels.shape[2] > (2 if is_grey else 4) or channels.dtype.kind not in "biuf":
         raise ValueError(f"it has {channels.shape[2]} channels of {channels.dtype}")
+    colormap = page.colormap
     is_bilevel = channels.dtype == bool and colormap is None
     if channels.dtype == bool:
         channels = channels * np.uint8(255 if is_bilevel else 1)
-    is_inverted = page.photometric == photometric.MINISWHITE
+    is_inverted = page.photometric == PHOTOMETRIC.MINISWHITE
     palette = None
     if colormap is not None and channels.dtype == np.uint8:
         palette = packed(colormap.T >> (8 if colormap.max() > 255 else 0))
     elif is_grey and page.bitspersample in (2, 4):
         palette = _grey_palette(2**page.bitspersample - 1)[:: -1 if is_inverted else 1]
-    return replace(
-        Picture.of_channels(name, channels),
-        palette=palette,
-        is_inverted=is_inverted,
-        is_bilevel=is_bilevel,
-        pixel_metres=calibration,
-    )
+    picture = Picture.of_channels(name, channels)
+    return replace(picture, palette=palette, is_inverted=is_inverted, is_bilevel=is_bilevel)
 
 
-def _calibration(imagej: dict[str, Any], tags: Any) -> tuple[float, float] | None:
-    """The width and height of a pixel in metres, if ImageJ stored them.
-
-    Inches are left out: that is the unit which ImageJ gives to a printer's dots per inch.
-    """
-    sides = []
-    for axis, unit in (("X", imagej.get("unit")), ("Y", imagej.get("yunit", imagej.get("unit")))):
-        pixels, length = tags.valueof(f"{axis}Resolution", (0, 0))
-        unit = str(unit).replace("\\u00B5", "µ").replace("\\u00b5", "µ")
-        metres = None if unit.startswith("in") else metres_in(unit)
-        if not (metres and pixels and length):
-            return None
-        sides.append(metres * length / pixels)
-    return sides[0], sides[1]
+def _without_unspecified(name: str, channels: np.ndarray, extras: tuple[int, ...]) -> np.ndarray:
+    """The last samples of a TIFF's pixel are alpha, unless their tag is 0, for unspecified."""
+    first = channels.shape[2] - len(extras)
+    unspecified = [place for place, kind in enumerate(extras, first) if not kind and first > 0]
+    if not unspecified:
+        return channels
+    if (channels[..., unspecified] != channels[0, 0, unspecified]).any():
+        logger.warning(
+            "%s has further channels, which are not marked as colour or transparency. They are "
+            "left out. If the phases are in one of them, save that channel alone.",
+            name,
+        )
+    return np.delete(channels, unspecified, axis=2)
 
 
 def _read_with_pillow(path: Path, slice: int | None) -> Picture:
@@ -130,23 +130,25 @@ def _read_with_pillow(path: Path, slice: int | None) -> Picture:
 
     name = str(path)
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # we have our own limit
+        # Pillow warns of sizes that are within our own limit, and of metadata that we do not read.
+        warnings.filterwarnings("ignore", module="PIL")
         try:
             image = Image.open(path, formats=["PNG", "BMP", "PPM", "JPEG", "GIF"])
         except Image.DecompressionBombError:
             raise _too_large(name, "too many") from None
-    with image:
-        _check_size(name, image.height, image.width)
-        frames = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
-        if index := _slice_index(name, frames, slice):
-            image.seek(index)
-        decoder = image.tile[0] if image.tile else None
-        if image.format == "PNG":
-            with Image.open(path) as second:
-                second.verify()  # the checksums, which decoding does not read
-        image.load()
-        _warn_if_turned(name, image.getexif().get(_ORIENTATION_TAG, 1))
-        return _stored_values(path, image, decoder)
+        with image:
+            _check_size(name, image.height, image.width)
+            frames = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
+            if index := _slice_index(name, frames, slice):
+                image.seek(index)
+            decoder = image.tile[0] if image.tile else None
+            if image.format == "PNG":
+                with Image.open(path) as second:
+                    second.verify()  # the checksums, which decoding does not read
+            image.load()
+            _warn_if_turned(name, image.getexif().get(_ORIENTATION_TAG, 1))
+            picture = replace(_stored_values(path, image, decoder), slices=frames)
+            return with_resolution(picture, image.info)
 
 
 def _stored_values(path: Path, image: Any, decoder: Any) -> Picture:
@@ -156,8 +158,17 @@ def _stored_values(path: Path, image: Any, decoder: Any) -> Picture:
         from imagecodecs import png_decode
 
         return Picture.of_channels(name, png_decode(path.read_bytes()))
+    key = image.info.get("transparency")  # the one stored value or colour that is transparent
     if image.mode == "1":
-        return Picture(name, np.asarray(image.convert("L")), is_bilevel=True)
+        if image.format == "PPM":
+            logger.info(
+                "%s is a PBM file, in which white is stored as 0. pixels = 1 or 255 takes the "
+                "white pixels, and pixels = 0 the black ones.",
+                name,
+            )
+        values = np.asarray(image.convert("L"))
+        transparent = None if key is None else values == (255 if key else 0)
+        return Picture(name, values, is_bilevel=True, transparent=transparent)
     if image.mode == "P":
         transparent = np.asarray(image.convert("RGBA"))[..., 3] < 128
         palette = packed(np.reshape(image.getpalette(), (-1, 3)))
@@ -166,16 +177,17 @@ def _stored_values(path: Path, image: Any, decoder: Any) -> Picture:
     channels = np.atleast_3d(np.asarray(image.convert("RGB") if image.mode == "CMYK" else image))
     if image.mode == "I":
         channels = channels.astype(np.uint16)
-    picture = Picture.of_channels(name, channels)
 
     # Pillow stretches grey levels of 2 or 4 bits, and those of a PGM file, to the full range.
     highest = {"L;2": 3, "L;4": 15}.get(stored_mode)
     if image.format == "PPM" and decoder.codec_name.startswith("ppm"):
         highest = decoder.args[-1]
-    if highest is None or picture.is_colour:
-        return picture
-    values = np.rint(picture.values * (highest / np.iinfo(channels.dtype).max))
-    return replace(picture, values=values.astype(channels.dtype), palette=_grey_palette(highest))
+    picture = Picture.of_channels(name, channels)
+    if highest and not picture.is_colour:
+        stretch = np.iinfo(channels.dtype).max / highest
+        channels = np.rint(channels / stretch).astype(channels.dtype)
+        picture = replace(picture, values=channels[..., 0], palette=_grey_palette(highest))
+    return picture if key is None else replace(picture, transparent=(channels == key).all(axis=2))
 
 
 def _grey_palette(highest: int) -> np.ndarray:

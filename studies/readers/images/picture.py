@@ -1,5 +1,6 @@
 """The stored values of one slice of an image, and the colours in which they are displayed."""
 
+import logging
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,6 +9,9 @@ import numpy as np
 from microstructures import InputError
 from microstructures.arrays import Flags, Floats, Integers
 
+logger = logging.getLogger(__name__)
+
+SQUARE_ENOUGH = 0.01  # relative difference between the sides of a pixel
 WHITE = 0xFFFFFF
 _GREY = 0x010101
 _MOST_LISTED = 12
@@ -15,7 +19,10 @@ _MOST_LISTED = 12
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """Row 0 is the top. A colour is one number, 0xRRGGBB."""
+    """Row 0 is the top. A colour is one number, 0xRRGGBB.
+
+    Add a field only at the end: a sweep's folder has a digest of the fields, in their order.
+    """
 
     name: str
     values: np.ndarray  # (rows, columns) grey levels, labels, palette indices, or else colours
@@ -24,7 +31,10 @@ class Picture:
     is_inverted: bool = False  # whether 0 is displayed as white
     is_bilevel: bool = False  # whether the file has one bit a pixel, shown as 0 and 255
     transparent: Flags | None = None  # (rows, columns)
-    pixel_metres: tuple[float, float] | None = None  # width and height, as ImageJ stored them
+    pixel_metres: tuple[float, float] | None = None  # width and height, if the file has a scale
+    calibrated_by: str = ""  # "ImageJ" or "OME", whose metadata give that scale
+    pixel_aspect: float = 1.0  # height / width, which a file may give without a scale
+    slices: int = 1  # in the file, of which this is one
 
     @classmethod
     def of_channels(cls, name: str, channels: np.ndarray) -> "Picture":
@@ -35,7 +45,14 @@ class Picture:
             transparent = _eight_bits(name, alpha) < 128
         if (channels == channels[..., :1]).all() or channels.shape[2] == 1:
             return cls(name, channels[..., 0], transparent=transparent)
-        return cls(name, packed(_eight_bits(name, channels)), True, transparent=transparent)
+        colours = packed(_eight_bits(name, channels))
+        if channels.dtype == np.uint16:
+            _tell_of_sixteen_bits(name, channels, colours)
+        return cls(name, colours, True, transparent=transparent)
+
+    @property
+    def has_square_pixels(self) -> bool:
+        return abs(self.pixel_aspect - 1) <= SQUARE_ENOUGH
 
     def cropped(self, left: int = 0, right: int = 0, top: int = 0, bottom: int = 0) -> "Picture":
         """The picture without these numbers of columns and rows."""
@@ -82,7 +99,7 @@ class Picture:
             raise InputError(
                 f"{self.name} holds numbers, which have no fixed colour. Give pixels as numbers."
             )
-        grey = (values >> 8 * (self.values.itemsize - 1)) * _GREY
+        grey = (values >> _surplus_bits(self.values)) * _GREY
         return WHITE - grey if self.is_inverted else grey
 
     def spelled(self, value: float) -> str:
@@ -118,9 +135,26 @@ def packed(colours: np.ndarray) -> Integers:
     return red << 16 | green << 8 | blue
 
 
+def _surplus_bits(values: np.ndarray) -> int:
+    """Of 8 or 16. Converting a mask to 16 bits often keeps its values, which would all be black."""
+    return 8 if values.max() > 255 else 0
+
+
+def _tell_of_sixteen_bits(name: str, channels: np.ndarray, colours: Integers) -> None:
+    white = 65535 if _surplus_bits(channels) else 255
+    logger.info('%s has 16 bits a channel. In a colour such as "#ff0000", ff is %d.', name, white)
+    stored = len(np.unique(channels @ 2 ** np.array([32, 16, 0], np.int64)))
+    if stored > (distinct := len(np.unique(colours))):
+        logger.warning(
+            "%s has %d colours, but only %d differ in 8 of their 16 bits. To tell the others "
+            "apart, save it as a grey image.",
+            *(name, stored, distinct),
+        )
+
+
 def _eight_bits(name: str, channels: np.ndarray) -> np.ndarray:
     if channels.dtype.kind == "u" and channels.itemsize <= 2:
-        return channels >> 8 * (channels.itemsize - 1)
+        return channels >> _surplus_bits(channels)
     brightest = 255 if channels.dtype.kind in "iu" or channels.max() > 1 else 1
     if not (channels.min() >= 0 and channels.max() <= brightest):
         raise InputError(

@@ -25,7 +25,7 @@ def manifest(study: Study) -> dict[str, Any]:
         name: [hashlib.sha256(file.text.encode()).hexdigest()[:16]]
         for name, file in source.files.items()
     }
-    digests |= {name: [picture.digest] for name, picture in source.pictures.items()}
+    digests |= {name: picture.digests for name, picture in source.pictures.items()}
     for name, digest in sorted((kind.__name__, digest) for kind, digest in study.shapes):
         digests.setdefault(f"the shape {name}", []).append(digest)
     described = {

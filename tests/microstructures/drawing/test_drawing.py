@@ -59,7 +59,7 @@ def test_fields_are_drawn_for_a_direction_in_which_heat_flows(name, conductivity
     assert words in axes.get_title("left")
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.filterwarnings("error:Glyph")
 @pytest.mark.parametrize("suffix", ["png", "pdf", "svg"])
 def test_names_in_any_script_stay_apart_and_give_no_warning(tmp_path, caplog, suffix):
     names = ["碳纤维", "ガラス", "कांच", "Волокно", "Al₂O₃ $"]

@@ -1,5 +1,6 @@
 """Image files give the values that they store, and every pixel goes to one phase."""
 
+import logging
 import struct
 import zlib
 from dataclasses import replace
@@ -71,12 +72,12 @@ def test_pgm_values_are_not_stretched(tmp_path, highest):
         assert np.array_equal(read_image(tmp_path / name).values, values)
 
 
-def png(width, height, bits, rows):
+def png(width, height, bits, rows, colour_type=0, *extra_chunks):
     def chunk(data):
         return struct.pack(">I", len(data) - 4) + data + struct.pack(">I", zlib.crc32(data))
 
-    header = b"IHDR" + struct.pack(">IIBBBBB", width, height, bits, 0, 0, 0, 0)
-    chunks = [header, b"IDAT" + zlib.compress(rows), b"IEND"]
+    header = b"IHDR" + struct.pack(">IIBBBBB", width, height, bits, colour_type, 0, 0, 0)
+    chunks = [header, *extra_chunks, b"IDAT" + zlib.compress(rows), b"IEND"]
     return b"\x89PNG\r\n\x1a\n" + b"".join(map(chunk, chunks))
 
 
@@ -108,6 +109,7 @@ def test_a_stack_needs_a_slice(tmp_path):
     tifffile.imwrite(tmp_path / "a.tif", stack, imagej=True, metadata={"axes": "ZYX"})
     for source in (tmp_path / "a.tif", stack):
         assert np.array_equal(read_image(source, 2).values, MASK)
+        assert read_image(source, 2).slices == 3
         with pytest.raises(InputError, match="slice = 1 to 3"):
             read_image(source)
         with pytest.raises(InputError, match="counted from 1"):
@@ -123,12 +125,44 @@ def test_cropping_removes_a_coloured_scale_bar():
 
 @pytest.mark.parametrize(
     ("unit", "metres"),
-    [("micron", 1e-6), ("\\u00B5m", 1e-6), ("nm", 1e-9), ("inch", None), ("pixel", None)],
+    [
+        ("micron", 1e-6),
+        ("\\u00B5m", 1e-6),
+        ("\\u03BCm", 1e-6),
+        ("nm", 1e-9),
+        ("inch", None),
+        ("pixel", None),
+    ],
 )
 def test_imagej_calibration_is_read(tmp_path, unit, metres):
     path, values = tmp_path / "a.tif", MASK.astype(np.uint8)
     tifffile.imwrite(path, values, imagej=True, resolution=(4, 2), metadata={"unit": unit})
     assert read_image(path).pixel_metres == (metres and pytest.approx((metres / 4, metres / 2)))
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("um", 25e-8), ("cm", 25e-8), ("micron", None)])
+def test_a_resolution_per_centimetre_is_used_only_as_imagej_uses_it(tmp_path, unit, metres):
+    tags = {"resolution": (40_000, 40_000), "resolutionunit": "centimeter", "metadata": None}
+    description = f"ImageJ=1.54f\nunit={unit}"
+    tifffile.imwrite(
+        path := tmp_path / "a.tif", MASK * np.uint8(1), description=description, **tags
+    )
+    assert read_image(path).pixel_metres == (
+        metres and pytest.approx((metres, metres), rel=1e-12, abs=0)
+    )
+
+
+@pytest.mark.parametrize(
+    ("metadata", "metres"),
+    [
+        ({"PhysicalSizeX": 0.25, "PhysicalSizeY": 0.5}, (25e-8, 50e-8)),
+        ({"PhysicalSizeX": 250, "PhysicalSizeXUnit": "nm", "PhysicalSizeY": 0.25}, (25e-8, 25e-8)),
+        ({}, None),
+    ],
+)
+def test_ome_calibration_is_read(tmp_path, metadata, metres):
+    tifffile.imwrite(path := tmp_path / "a.ome.tif", MASK * np.uint8(1), metadata=metadata)
+    assert read_image(path).pixel_metres == (metres and pytest.approx(metres, rel=1e-12, abs=0))
 
 
 @pytest.mark.parametrize("suffix", ["png", "tif", "bmp", "jpg"])
@@ -174,3 +208,68 @@ def test_labels_number_the_values_of_a_family():
 def test_every_pixel_is_taken_exactly_once(pixels, message):
     with pytest.raises(InputError, match=message):
         labels_of(read_image(np.array([[0, 7], [255, np.nan]])), *pixels)
+
+
+@pytest.mark.parametrize(
+    ("bits", "colour_type", "row", "key"),
+    [
+        (1, 0, [0b10000000], [1]),
+        (1, 0, [0b01000000], [0]),
+        (2, 0, [0b10010000], [2]),
+        (4, 0, [0x93], [9]),
+        (8, 0, [255, 7], [255]),
+        (16, 0, [1, 2, 1, 3], [258]),
+        (8, 2, [255, 0, 0, 255, 0, 9], [255, 0, 0]),
+        (16, 2, [255, 1, 0, 0, 0, 0, 0, 0, 255, 2, 0, 0], [0xFF01, 0, 0]),
+    ],
+)
+def test_one_value_of_a_png_can_be_transparent(tmp_path, bits, colour_type, row, key):
+    chunk = b"tRNS" + struct.pack(f">{len(key)}H", *key)
+    (path := tmp_path / "a.png").write_bytes(png(2, 1, bits, bytes([0, *row]), colour_type, chunk))
+    assert labels_of(read_image(path), "rest", "transparent").tolist() == [[1, 0]]
+
+
+@pytest.mark.parametrize(("photometric", "samples"), [("minisblack", 1), ("rgb", 3)])
+@pytest.mark.parametrize("extras", [["unspecified"], ["unspecified", "unassalpha"]])
+def test_an_unspecified_sample_of_a_tiff_is_not_alpha(
+    tmp_path, caplog, photometric, samples, extras
+):
+    planes = [MASK] * samples + [MASK[::-1], np.ones_like(MASK)][: len(extras)]
+    channels = np.dstack(planes) * np.uint8(255)
+    tags = {"photometric": photometric, "planarconfig": "contig", "extrasamples": extras}
+    tifffile.imwrite(path := tmp_path / "a.tif", channels, **tags)
+    assert np.array_equal(labels_of(read_image(path), 0, 255), MASK)
+    assert "further channels" in caplog.text
+
+
+@pytest.mark.parametrize("brightest", [255, 65535])
+@pytest.mark.parametrize(("colour", "name"), [([1, 0, 0], "#ff0000"), ([1, 1, 1], "#ffffff")])
+def test_colours_of_sixteen_bits_may_end_at_255(brightest, colour, name):
+    channels = (MASK[..., None] * np.multiply(colour, brightest)).astype(np.uint16)
+    assert np.array_equal(labels_of(read_image(channels), "#000000", name), MASK)
+
+
+def test_colours_that_differ_only_in_their_low_bits_are_not_merged_in_silence(caplog):
+    read_image(np.array([[[256, 0, 0], [300, 0, 0], [0, 0, 65535]]], np.uint16))
+    assert "3 colours, but only 2" in caplog.text
+
+
+def test_a_note_says_which_pixels_of_a_pbm_file_are_1(tmp_path, caplog):
+    (path := tmp_path / "a.pbm").write_text("P1 3 1 0 1 1")
+    with caplog.at_level(logging.INFO):
+        assert labels_of(read_image(path), 0, 1).tolist() == [[1, 0, 0]]
+    assert "pixels = 1 or 255 takes the white pixels" in caplog.text
+
+
+@pytest.mark.parametrize("compression", ["group3", "group4", "tiff_ccitt"])
+def test_one_bit_scans_are_read(tmp_path, compression):
+    Image.fromarray(MASK).save(path := tmp_path / "a.tif", compression=compression)
+    assert np.array_equal(labels_of(read_image(path), 0, 1), MASK)
+
+
+@pytest.mark.parametrize("suffix", ["png", "gif", "bmp", "jpg"])
+def test_pillow_does_not_warn_of_a_size_within_our_limit(tmp_path, monkeypatch, recwarn, suffix):
+    Image.fromarray(MASK * np.uint8(255)).save(path := tmp_path / f"a.{suffix}")
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", MASK.size - 1)
+    assert read_image(path).values.shape == MASK.shape
+    assert not recwarn.list

@@ -14,12 +14,10 @@ from studies.case.errors import CaseError, located
 from studies.case.families.family import CaseFamily
 from studies.case.keys import CaseKeys, CellKeys
 from studies.case.source import Source
-from studies.readers.images import Picture, Selection, label_pixels, parse_selection
+from studies.readers.images import SQUARE_ENOUGH, Picture, Selection, label_pixels, parse_selection
 from studies.readers.tables import METRES
 
 logger = logging.getLogger(__name__)
-
-_SQUARE_ENOUGH = 0.01  # relative difference between the sides of a pixel
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +26,7 @@ class CaseImage:
 
     name: str
     traced: TracedImage
-    scale_from: str  # "case", "ImageJ", or "" if lengths are in pixels
+    scale_from: str  # "case", "ImageJ", "OME", or "" if lengths are in pixels
 
     @cached_property
     def fractions(self) -> Floats:
@@ -100,9 +98,16 @@ def _scale(cell: CellKeys, picture: Picture) -> tuple[Floats, str]:
     pixels = np.array(picture.values.shape[::-1])
     if cell.size is None and cell.pixel_size is not None:
         return np.resize(cell.pixel_size, 2), "case"
+    if cell.size is None and picture.pixel_metres:
+        return np.array(picture.pixel_metres) / METRES[cell.length_unit], picture.calibrated_by
+    has_both_sides = cell.pixel_size is not None or isinstance(cell.size, tuple)
+    if not (has_both_sides or picture.has_square_pixels):
+        raise CaseError(
+            f"{picture.name} says that its pixels are not square. Give their width and height "
+            f"below [cell], with no size: pixel_size = [1, {picture.pixel_aspect:.4g}] or a "
+            "multiple of it, in length_unit. If they are square, give one number."
+        )
     if cell.size is None:
-        if picture.pixel_metres:
-            return np.array(picture.pixel_metres) / METRES[cell.length_unit], "ImageJ"
         return np.ones(2), ""
 
     sides = cell.size / pixels if np.ndim(cell.size) else np.full(2, cell.size / pixels[0])
@@ -112,7 +117,7 @@ def _scale(cell: CellKeys, picture: Picture) -> tuple[Floats, str]:
             f"{found} {sides[0]:.6g} × {sides[1]:.6g}, which is not cell.pixel_size. "
             "Leave one of the two keys out."
         )
-    if cell.pixel_size is None and abs(sides[0] / sides[1] - 1) > _SQUARE_ENOUGH:
+    if cell.pixel_size is None and abs(sides[0] / sides[1] - 1) > SQUARE_ENOUGH:
         logger.warning(
             "%s %.6g wide and %.6g high, so the image is stretched. If its pixels are square, give "
             "cell.pixel_size instead.",

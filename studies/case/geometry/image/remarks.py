@@ -26,11 +26,11 @@ def notes(image: CaseImage, keys: CellKeys, uncertainty: float, ranges: Floats |
             f"k_xx from {xx_low:.{digits}g} to {xx_high:.{digits}g}, "
             f"k_yy from {yy_low:.{digits}g} to {yy_high:.{digits}g}."
         )
-    if image.scale_from == "ImageJ":
+    if image.scale_from not in ("case", ""):
         width, height = traced.pixel_size
         found.append(
-            f"A pixel is {width:.6g} × {height:.6g} {keys.length_unit}, by the calibration that "
-            "ImageJ stored in the file."
+            f"A pixel is {width:.6g} × {height:.6g} {keys.length_unit}, by the calibration in the "
+            f"file's {image.scale_from} metadata."
         )
     if keys.min_area_pixels:
         share = 100 * traced.dropped_pixels / traced.labels.size

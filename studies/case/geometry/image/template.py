@@ -37,7 +37,10 @@ def case_for_image(path: str, slice: int | None = None) -> str:
 def _scale_line(picture: Picture) -> str:
     if picture.pixel_metres:
         width, height = np.array(picture.pixel_metres) * 1e6
-        return f"# A pixel is {width:.6g} x {height:.6g} um, by ImageJ's calibration in the file."
+        return f"# A pixel is {width:.6g} x {height:.6g} um, by the calibration in the file."
+    if not picture.has_square_pixels:
+        advice = "in the file's proportion: put in the true width and height"
+        return f"pixel_size = [1, {picture.pixel_aspect:.4g}]  # {advice}"
     return "# pixel_size = 0.25  # the side of a pixel, in length_unit"
 
 
