@@ -26,15 +26,15 @@ REFERENCE = Path(__file__).parents[1] / "reference"
 CONDUCTANCE = {"bonded": np.inf, "kapitza": 100.0}
 CONTRAST, ACCURACY = 20.0, 1e-6
 
-# Order, mesh size, curvature safety.
+# Order, mesh size, curvature safety, grading, rounds of smoothing.
 NGSOLVE = {
-    "circles_50_bonded": (5, 0.05, 2),
-    "circles_50_kapitza": (5, 0.05, 2),
-    "ellipses3_50_bonded": (7, 0.04, 2.5),
-    "ellipses3_50_kapitza": (5, 0.04, 2.5),
-    "ellipses9_30_bonded": (7, 0.04, 1.5),
-    "ellipses9_30_kapitza": (5, 0.04, 1.5),
-    "ellipses3_500_bonded": (5, 0.0126, 2.5),
+    "circles_50_bonded": (5, 0.05, 2, 0.7, 0),
+    "circles_50_kapitza": (5, 0.05, 2, 0.7, 0),
+    "ellipses3_50_bonded": (6, 0.04, 2.5, 0.9, 0),
+    "ellipses3_50_kapitza": (5, 0.04, 2.5, 0.9, 0),
+    "ellipses9_30_bonded": (7, 0.04, 1, 0.9, 1),
+    "ellipses9_30_kapitza": (5, 0.04, 1.5, 0.9, 0),
+    "ellipses3_500_bonded": (6, 0.0126, 2, 0.9, 0),
 }
 # Mesh size, elements per turn.
 SCIKIT_FEM = {
@@ -77,7 +77,7 @@ def measure(case, solver, settings):
 
 
 def race(case, peer, settings, rounds):
-    """How many times as fast we are, in the median."""
+    """How many times as fast we are, in the median. The range of the rounds is printed too."""
     runs = [
         (measure(case, kapitza, [ACCURACY]), measure(case, peer, settings)) for _ in range(rounds)
     ]
@@ -85,8 +85,10 @@ def race(case, peer, settings, rounds):
     if errors.max() > ACCURACY:
         raise SystemExit(f"{case}: the errors are {errors.max(axis=1)}, ours first")
     ours, theirs = np.median(seconds, axis=1)
+    ratios = seconds[1] / seconds[0]
     print(
-        f"{case:22} {ours:6.2f} s  {peer.__name__} {theirs:6.2f} s  ratio {theirs / ours:.1f}",
+        f"{case:22} {ours:6.3f} s  {peer.__name__} {theirs:6.2f} s  ratio {theirs / ours:.1f} "
+        f"({ratios.min():.1f} to {ratios.max():.1f})",
         flush=True,
     )
     return theirs / ours
@@ -97,11 +99,12 @@ def plot(path):
     from studies.plots.saving import save
 
     run = partial(measure, "ellipses3_50_bonded")
+    _, *mesh = NGSOLVE["ellipses3_50_bonded"]
     series = {
         "kapitza, tolerance $10^{-2}$ to $10^{-7}$": [
             run(kapitza, [10.0**-n]) for n in range(2, 8)
         ],
-        "NGSolve, order 2 to 8": [run(ngsolve, (order, 0.04, 2.5)) for order in range(2, 9)],
+        "NGSolve, order 2 to 8": [run(ngsolve, (order, *mesh)) for order in range(2, 9)],
         "scikit-fem, quadratic": [run(scikit_fem, (0.004 * n, 50 // n**0.5)) for n in (8, 4, 2, 1)],
     }
     with styled():

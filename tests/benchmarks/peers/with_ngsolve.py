@@ -5,11 +5,12 @@ import numpy as np
 from netgen import occ
 
 
-def conductivity(particles, contrast, conductance, order, mesh_size, curvature=1.0):
+def conductivity(particles, contrast, conductance, order, mesh_size, curvature, grading, smoothing):
     """Effective tensor of ellipses (x, y, a, b, angle) in a unit cell and a unit matrix."""
     with ng.TaskManager():
         shape = occ.OCCGeometry(_cell(particles), dim=2)
-        mesh = ng.Mesh(shape.GenerateMesh(maxh=mesh_size, curvaturesafety=curvature, grading=0.7))
+        sizes = {"maxh": mesh_size, "curvaturesafety": curvature, "grading": grading}
+        mesh = ng.Mesh(shape.GenerateMesh(**sizes, optsteps2d=smoothing))
         mesh.Curve(order)
         return _solve(mesh, contrast, conductance, order)
 
