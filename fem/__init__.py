@@ -5,6 +5,7 @@ Start at `homogenize`. Each part imports only those above it in this list.
 solver/           from a mesh and its materials to bounds. It knows no cell
 materials/        what the phases of a cell are made of
 tolerance         the error when the bounds cannot be brought close enough
+singularities     the corner or junction that causes it, and the key to change
 spheres/          a box of spheres, with spherical harmonics in place of a mesh
 drawing           pictures of the fields
 solution          one set of materials on a cell, with the fields

@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fem.materials import Material, Phases, Sensitivities
+from fem.singularities import worst_singularity
 from fem.solver.averages import PhaseAverages, phase_averages
 from fem.solver.basis import HIGHEST_ORDER
 from fem.solver.bounds import Bounds, described
 from fem.solver.discrete import Discrete
 from fem.solver.dissipation import dissipation
 from fem.solver.fields import Fields, sample
-from fem.solver.refinement import Refinement, StuckError
+from fem.solver.refinement import Refinement, SingularError, StuckError
 from fem.spheres import BoxSolution, BoxSolver
 from fem.tolerance import ToleranceError, check_tolerance, unreachable
 from microstructures import Box, InputError, Mesh, mesh_cell
@@ -266,6 +267,8 @@ def out_of_reach(
     stuck: StuckError, cell: Geometry, materials: Material | Sequence[Material], tolerance: float
 ) -> ToleranceError:
     best = _solution(cell, stuck.best, materials) if stuck.best else None
+    if isinstance(stuck, SingularError) and stuck.best:
+        stuck = StuckError(f"{stuck} {worst_singularity(cell, stuck.best)}", stuck.best)
     return unreachable(tolerance, stuck, best)
 
 

@@ -37,10 +37,16 @@ class Design:
     def first(cls, mesh: Mesh, orders: Integers | int) -> "Design":
         return cls(mesh, np.broadcast_to(orders, len(mesh)), np.zeros(0), np.zeros(0, int))
 
-    @property
-    def has_smallest_elements(self) -> bool:
-        """Whether the mesh can be graded no further towards some vertex."""
-        return bool((_layers_that_fit(self.mesh) == 0).any())
+
+def beyond_grading(mesh: Mesh, errors: Errors) -> Floats:
+    """By element, the error at the vertices towards which the mesh can be graded no further."""
+    return errors.elements * (_layers_that_fit(mesh) == 0)[mesh.triangles].any(axis=1)
+
+
+def worst_kink(mesh: Mesh, errors: Errors) -> int | None:
+    """Of the corners and junctions, the vertex with the most error in its elements."""
+    at_kinks = kinks(mesh) * np.bincount(mesh.triangles.ravel(), np.repeat(errors.elements, 3))
+    return int(at_kinks.argmax()) if at_kinks.any() else None
 
 
 def kinks(mesh: Mesh) -> Flags:

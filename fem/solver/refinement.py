@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem.solver.basis import HIGHEST_ORDER
+from fem.solver.bounds import Errors
 from fem.solver.capacity import check_capacity
 from fem.solver.discrete import Discrete, solve_elements, solve_mesh
 from fem.solver.elements import Elements
-from fem.solver.marking import Design, improved, kinks
+from fem.solver.marking import Design, beyond_grading, improved, kinks
 from fem.solver.medium import Medium
 from fem.solver.threads import own_threads
 from microstructures import Mesh
@@ -25,11 +26,11 @@ _AIM = 0.7  # for the next solve
 _LINEAR_SOLVER = 0.08  # for each of the two problems
 _CURVES = 1e-3  # for the distance of the edges from the true curves, at first
 
+_HOPELESS = 3  # times the goal: no order removes so much from the smallest elements
 _HIGHEST_USEFUL = 9  # order, while the mesh is free to change
 _SURVEY_ORDER = 3  # of a first solve that only has to find the errors
 
 _ROUNDING = "rounding errors are too large in this cell"
-_SINGULAR = "the field is too singular at a corner"
 
 
 class StuckError(Exception):
@@ -38,6 +39,13 @@ class StuckError(Exception):
     def __init__(self, reason: str, best: Discrete | None) -> None:
         super().__init__(reason)
         self.best = best
+
+
+class SingularError(StuckError):
+    """Too much of the error lies closer to a corner or a junction than any element can."""
+
+    def __init__(self, best: Discrete) -> None:
+        super().__init__("the field is too singular", best)
 
 
 @dataclass(frozen=True)
@@ -74,14 +82,12 @@ class Refinement:
             if (gap := discrete.gap) <= self.tolerance:
                 return discrete
             gaps.append(gap)
-            if reason := self._why_hopeless(design, gaps):
-                raise StuckError(reason, best)
             # The errors are summed over two directions, and the gap is that of the worse one.
             errors = discrete.errors
             total = errors.elements.sum() + errors.geometry + errors.rounding
             goal = _AIM * self.tolerance * total / gap
-            if errors.rounding > goal:
-                raise StuckError(_ROUNDING, best)
+            out_of_reach = beyond_grading(design.mesh, errors).sum()
+            self._stop_if_hopeless(gaps, errors, goal, out_of_reach, best)
             if errors.geometry > goal / 2:
                 if curve_accuracy < 1e-14:
                     raise StuckError("the mesh cannot follow the boundaries more closely", best)
@@ -90,6 +96,8 @@ class Refinement:
                 gaps.clear()
             else:
                 budget = max(goal - errors.geometry - errors.rounding, goal / 10)
+                if out_of_reach > _HOPELESS * goal:  # The rest need not be much better than that.
+                    budget = 1.3 * out_of_reach
                 design = self._improved(design, discrete, budget, best)
 
             discrete = _solve(design, discrete.medium, accuracy, best)
@@ -98,15 +106,22 @@ class Refinement:
             best = min(best, discrete, key=lambda solve: solve.gap)
         raise StuckError(f"{_MOST_SOLVES} refinements were not enough", best)
 
-    def _why_hopeless(self, design: Design, gaps: list[float]) -> str:
-        """Each solve costs more than the last, so a refinement that gains nothing must end."""
+    def _stop_if_hopeless(
+        self, gaps: list[float], errors: Errors, goal: float, out_of_reach: float, best: Discrete
+    ) -> None:
+        """Each solve costs more than the last, so a refinement that gains little must end."""
+        if out_of_reach > max(_HOPELESS * goal, errors.elements.sum() / 2):
+            raise SingularError(best)
+        if errors.rounding > max(goal, out_of_reach):
+            raise StuckError(_ROUNDING, best)
         if len(gaps) < 4:
-            return ""
-        # In exact arithmetic, refining never widens the bounds.
-        if min(gaps[-3:]) > min(gaps[:-3]):
-            return _ROUNDING
+            return
         is_slow = gaps[-1] > max(0.8**2 * gaps[-3], 1.2 * self.tolerance)
-        return _SINGULAR if is_slow and design.has_smallest_elements else ""
+        if is_slow and out_of_reach > errors.rounding:
+            raise SingularError(best)
+        # In exact arithmetic, refining never widens the bounds.
+        if min(gaps[-3:]) > min(gaps[:-3]) or (is_slow and out_of_reach):
+            raise StuckError(_ROUNDING, best)
 
     def _first_design(self, curve_accuracy: float) -> tuple[Design, bool]:
         """A design of one order, and whether that is too low to meet the tolerance."""
@@ -130,7 +145,7 @@ class Refinement:
         if better.mesh is design.mesh and (better.orders == design.orders).all():
             if self.fixed_mesh:
                 raise StuckError(f"mesh_size is fixed, and the order is already {highest}", best)
-            raise StuckError(_SINGULAR, best)
+            raise SingularError(best)
         return better
 
 
