@@ -178,7 +178,7 @@ def idle_cluster(folder, **worker_options):
 
 
 def test_the_manuals_dask_commands_have_the_flags_that_keep_them_private():
-    manual = (ROOT / "docs/sweeps.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/long-sweeps.md").read_text(encoding="utf-8")
     commands = [line for line in manual.splitlines() if line.startswith("dask ")]
     assert [PRIVATE in command for command in commands] == [True, True]
 
