@@ -11,7 +11,7 @@ from microstructures.shapes.shape import Shape
 
 @dataclass(frozen=True)
 class Superellipse(Shape):
-    """The curve |x / aspect_ratio|ⁿ + |y|ⁿ = 1, with n the `exponent`.
+    """The curve ``|x / aspect_ratio|ⁿ + |y|ⁿ = 1``, with n the `exponent`.
 
     Parameters
     ----------
