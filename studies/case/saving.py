@@ -19,6 +19,8 @@ from studies.output.inputs import protecting
 from studies.output.warnings import distinct, so_far
 
 _MATERIAL_KEYS = ("name", "conductivity", "interface_conductance", "contact_conductance", "coating")
+# The reader of case files takes these for slips of a word processor, unless they are escaped.
+_ESCAPED = {code: f"\\u{code:04x}" for code in (0x00A0, 0x2212, 0xFEFF)}
 
 
 def save_cell(path: str | Path, case: Case, cell: Cell | Box) -> list[Path]:
@@ -165,4 +167,5 @@ def _as_toml(keys: dict[str, Any]) -> str:
     """With [[inclusions]] as people write it, which tomli_w would fold into one line."""
     families = (tomli_w.dumps({"inclusions": family}) for family in keys["inclusions"])
     others = tomli_w.dumps({name: table for name, table in keys.items() if name != "inclusions"})
-    return "\n".join([others, *(t.replace("[inclusions]", "[[inclusions]]", 1) for t in families)])
+    text = "\n".join([others, *(t.replace("[inclusions]", "[[inclusions]]", 1) for t in families)])
+    return text.translate(_ESCAPED)

@@ -18,16 +18,40 @@ from studies.readers import tables
 from studies.readers.tables import Lengths, Naming, TextFile
 
 
-def name_in_tables(keys: InclusionKeys, index: int) -> str:
-    """What a table's column "family" calls this family."""
-    return keys.name or str(index + 1)
+def names_in_tables(names: Sequence[str]) -> list[str]:
+    """What a table's column "family" calls each family: its name, or else its number.
+
+    Where a reader could not tell that from another family's, it is the family's place.
+
+    >>> names_in_tables(["fibres", ""]), names_in_tables(["2", ""])
+    (['fibres', '2'], ['2', 'inclusions[2]'])
+    """
+    found, taken = list(names), {""}
+    for index in sorted(range(len(names)), key=lambda index: not names[index]):
+        name = names[index] or str(index + 1)
+        if not name.isprintable() or _as_read(name) in taken:
+            name = f"inclusions[{index + 1}]"
+            while _as_read(name) in taken or _as_read(name) in map(_as_read, names):
+                name += "*"
+        found[index] = name
+        taken.add(_as_read(name))
+    return found
+
+
+def name_in_tables(case: CaseKeys, index: int) -> str:
+    return names_in_tables([family.name for family in case.inclusions])[index]
+
+
+def _as_read(name: str) -> str:
+    """Letter case, spaces, and the apostrophe that guards against a formula do not count."""
+    return " ".join(name.split()).lstrip("' ").casefold()
 
 
 def placed_particles(
     case: CaseKeys, index: int, shape: Shape, lengths: Lengths, source: Source
 ) -> Particles:
     keys = case.inclusions[index]
-    common = (lengths, _cell_size(case), name_in_tables(keys, index))
+    common = (lengths, _cell_size(case), name_in_tables(case, index))
     thickness = keys.coating.thickness if keys.coating else 0.0
 
     if keys.positions:
@@ -51,7 +75,7 @@ def placed_particles(
 def placed_spheres(case: CaseKeys, index: int, lengths: Lengths, source: Source) -> Spheres:
     keys, size = case.inclusions[index], _cell_size(case)
     if is_file(keys.particles):
-        owner = name_in_tables(keys, index)
+        owner = name_in_tables(case, index)
         rows = read_file(source, "particles", keys.particles, _read_spheres, lengths, size, owner)
     else:
         rows = np.array(keys.particles)

@@ -176,7 +176,7 @@ def _outline(points: Floats | PointRows, smooth: bool) -> Outline:
 def _sizes(case: CaseKeys, index: int, lengths: Lengths, source: Source) -> Sizes | None:
     keys = case.inclusions[index]
     if keys.sample_from:
-        owner = name_in_tables(keys, index)
+        owner = name_in_tables(case, index)
         semi_axes = read_file(
             source, "sample_from", keys.sample_from, tables.read_semi_axes, lengths, owner
         )

@@ -18,7 +18,7 @@ from microstructures.packing import CUBIC_LATTICES, SPHERE_METHODS, box_size, de
 from studies.case.errors import CaseError, located, shown
 from studies.case.families.amounts import completed, implied_area, refuse_overfilling
 from studies.case.families.family import CaseFamily
-from studies.case.families.placing import placed_spheres
+from studies.case.families.placing import names_in_tables, placed_spheres
 from studies.case.families.reading import Form, read_families
 from studies.case.families.table_reading import as_line
 from studies.case.geometry.base import CaseGeometry, Media, Progress, SavedTable, sides_of
@@ -249,9 +249,10 @@ def _beyond_a_box(keys: CaseKeys, families: Sequence[CaseFamily]) -> Iterator[tu
 def _table_of(box: Box) -> SavedTable:
     """Each row has its family if there are several."""
     columns = ["x", "y", "z", "radius", "family"][: 4 + (len(box.families) > 1)]
+    names = names_in_tables([spheres.name for spheres in box.families])
     rows = (
-        [*centre, radius, spheres.name or str(number)][: len(columns)]
-        for number, spheres in enumerate(box.families, start=1)
+        [*centre, radius, name][: len(columns)]
+        for name, spheres in zip(names, box.families, strict=True)
         for centre, radius in zip(spheres.centres, spheres.radii, strict=True)
     )
     return columns, rows

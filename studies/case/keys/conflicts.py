@@ -36,8 +36,9 @@ def refuse_conflicts(keys: CaseKeys) -> None:
             "matrix.conductivity is 0, and so is that of all inclusions. Give one above zero."
         )
     names = [family.name.casefold() for family in keys.inclusions if family.name]
+    labels = [label.casefold() for label in family_labels(keys)]
     for name in names:
-        if name in RESERVED or names.count(name) > 1:
+        if name in RESERVED or names.count(name) > 1 or labels.count(name) > 1:
             taken = "a table of the case" if name in RESERVED else "another family"
             raise CaseError(f'name = "{name}" is already used by {taken}. Choose another.')
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from microstructures import Cell, Outline, Particles
 from studies.case.families.family import CaseFamily
+from studies.case.families.placing import names_in_tables
 from studies.case.families.shapes import keys_of
 from studies.case.families.user_shapes import shape_name
 from studies.case.geometry.base import SavedTable
@@ -58,8 +59,8 @@ def particle_table(cell: Cell) -> SavedTable:
 
 
 def _rows(cell: Cell) -> Iterator[dict[str, float | str]]:
-    for number, particles in enumerate(cell.families, start=1):
-        name = particles.name or str(number)
+    names = names_in_tables([particles.name for particles in cell.families])
+    for name, particles in zip(names, cell.families, strict=True):
         rows = zip(particles.centres, particles.scales, particles.angles, strict=True)
         for (x, y), (a, b), angle in rows:
             size = {"a": a, "b": b} if particles.are_ellipses else {"scale": a}
