@@ -17,7 +17,7 @@ from microstructures.geometry import Geometry
 
 def homogenize_many(
     cell: Geometry | Box,
-    points: Sequence[tuple[ArrayLike, Material | Sequence[Material]]],
+    points: Sequence[tuple[ArrayLike | None, Material | Sequence[Material]]],
     tolerance: float = 1e-4,
     order: int | None = None,
     mesh_size: float | None = None,
@@ -64,8 +64,8 @@ def homogenize_many(
 class CellSolver:
     """Solves one cell again and again, where each set of materials depends on the last result.
 
-    It keeps the mesh and the fields, as `homogenize_many` does. So materials that are close to
-    earlier ones cost almost nothing.
+    It keeps the mesh and the fields, or the interaction matrix of a Box, as `homogenize_many` does.
+    So materials that are close to earlier ones cost little.
 
     Parameters
     ----------
@@ -83,16 +83,19 @@ class CellSolver:
 
     def __init__(
         self,
-        cell: Geometry,
+        cell: Geometry | Box,
         tolerance: float = 1e-4,
         order: int | None = None,
         mesh_size: float | None = None,
     ) -> None:
-        check_settings(tolerance, order)
-        self._cell, self._tolerance, self._phases = cell, tolerance, Phases(cell)
-        self._mesh = SharedMesh(refinement_of(cell, tolerance, order, mesh_size), cell.size.max())
+        settings = tolerance, order, mesh_size
+        self._solver = (
+            box_solver(cell, *settings) if isinstance(cell, Box) else _MeshSolver(cell, *settings)
+        )
 
-    def solve(self, matrix: ArrayLike, materials: Material | Sequence[Material]) -> Homogenized:
+    def solve(
+        self, matrix: ArrayLike | None, materials: Material | Sequence[Material]
+    ) -> Homogenized:
         """The bounds and the sensitivities for one set of materials.
 
         Parameters
@@ -115,6 +118,20 @@ class CellSolver:
         >>> round(float(CellSolver(Cell(1.0, [])).solve(2.0, Material(1.0)).upper[0, 0]), 6)
         2.0
         """
+        return self._solver.solve(matrix, materials)
+
+
+class _MeshSolver:
+    def __init__(
+        self, cell: Geometry, tolerance: float, order: int | None, mesh_size: float | None
+    ) -> None:
+        check_settings(tolerance, order)
+        self._cell, self._tolerance, self._phases = cell, tolerance, Phases(cell)
+        self._mesh = SharedMesh(refinement_of(cell, tolerance, order, mesh_size), cell.size.max())
+
+    def solve(
+        self, matrix: ArrayLike | None, materials: Material | Sequence[Material]
+    ) -> Homogenized:
         try:
             solved = self._mesh.solve(self._phases.medium(matrix, materials))
         except StuckError as stuck:
@@ -123,7 +140,7 @@ class CellSolver:
 
 
 def _one_after_another(
-    solver: BoxSolver, points: Sequence[tuple[ArrayLike, Material | Sequence[Material]]]
+    solver: BoxSolver, points: Sequence[tuple[ArrayLike | None, Material | Sequence[Material]]]
 ) -> Iterator[tuple[int, Homogenized | ToleranceError]]:
     for index, point in enumerate(points):
         try:

@@ -16,3 +16,7 @@ To add a scheme, write a file here with a function `(matrix, families)` that ret
 `dilute` is the shortest example. Export it from `mt/__init__.py`, and add a row to docs/theory.md.
 To show it in `kapitza estimate`, follow the map of `studies.mean_field`.
 """
+
+from mt.schemes.lewis_nielsen import RANDOM_CLOSE_PACKING
+
+__all__ = ["RANDOM_CLOSE_PACKING"]

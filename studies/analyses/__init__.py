@@ -4,8 +4,7 @@ solving                   the conductivity by finite elements, beside Mori-Tanak
 bounds_table              that result as a table, with the digits that its bounds justify
 remarks                   the notes below that table
 estimating                the conductivity by mean-field schemes
-fitting, least_squares    keys of a case from measurements
-fit_result                what a fit found, and how it is printed
+fitting/                  keys of a case from measurements
 shape_check               a shape put through packing, meshing and solving
 verification/             problems with known answers
 """

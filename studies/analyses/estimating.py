@@ -13,9 +13,18 @@ from studies.mean_field import conductivity_along_fibres
 from studies.mean_field.composite import Composite
 from studies.mean_field.measures import kapitza_radii, shape_factors
 from studies.mean_field.numerical import accuracy_of
+from studies.mean_field.packing import TOO_DENSE, is_too_dense
 from studies.mean_field.population import populations_of_case
-from studies.mean_field.schemes import SCHEMES, USUAL, broken_bounds, evaluate, skew
+from studies.mean_field.schemes import (
+    SCHEMES,
+    USUAL,
+    broken_bounds,
+    evaluate,
+    left_out_in_words,
+    skew,
+)
 from studies.mean_field.table import tabulate
+from studies.output.labels import MODELLED
 from studies.output.text_table import PrintsAsTable, TextTable
 from studies.output.warnings import distinct
 
@@ -51,7 +60,7 @@ class Estimates(PrintsAsTable):
         The relative numerical error of the tensors. It is not the error of the schemes.
     conductivity_along_fibres : float or None
         The exact conductivity normal to the plane of a 2D case, in W/(m K). It is None in 3D, and
-        if a phase has a tensor conductivity.
+        if a phase has a tensor conductivity and no `axial_conductivity`.
 
     Examples
     --------
@@ -69,6 +78,7 @@ class Estimates(PrintsAsTable):
     k_corr: Mapping[str, float]
     accuracy: float
     conductivity_along_fibres: float | None = None
+    _is_too_dense: bool = False
 
     @property
     def mori_tanaka(self) -> Floats:
@@ -77,11 +87,11 @@ class Estimates(PrintsAsTable):
 
     @property
     def warnings(self) -> list[str]:
-        """Every warning about the case, and the known faults of Mori-Tanaka that show in it."""
-        return distinct(self.case.warnings, self._faults_of_mori_tanaka())
+        """Every warning about the case, and the known faults of the schemes that show in it."""
+        return distinct(self.case.warnings, self._faults())
 
-    def _faults_of_mori_tanaka(self) -> list[str]:
-        found = []
+    def _faults(self) -> list[str]:
+        found = [TOO_DENSE[self.case.dimension]] if self._is_too_dense else []
         for key in {"mori_tanaka", "mori_tanaka_exact"} & set(self.schemes):
             name, tensor = SCHEMES[key].name, self.schemes[key]
             if amount := skew(tensor, self.accuracy):
@@ -123,6 +133,7 @@ class Estimates(PrintsAsTable):
             **self.schemes,
             **self.bounds,
             **({} if along is None else {"conductivity_along_fibres": along}),
+            "dimension": self.case.dimension,
             "volume_fraction": sum(family.volume_fraction or 0.0 for family in self.case.families),
             "kapitza_radius": self.kapitza_radius,
             "length_unit": self.case.length_unit,
@@ -132,7 +143,7 @@ class Estimates(PrintsAsTable):
         }
 
     def _notes(self) -> tuple[str, ...]:
-        notes = self.case.geometry.notes_on_estimates()
+        notes = [MODELLED[self.case.dimension], *self.case.geometry.notes_on_estimates()]
         if self.case.overlaps == "allow":
             notes.append(_NO_CONTACTS)
         has_k_xy = abs(self.mori_tanaka[0, 1]) > self.accuracy * self.mori_tanaka.trace()
@@ -149,13 +160,7 @@ class Estimates(PrintsAsTable):
             for label, radius in self.kapitza_radius.items()
         ]
         notes += [f"{label}: k_corr {value:.5g}." for label, value in self.k_corr.items()]
-        return (
-            *notes,
-            *(
-                f"Left out: {SCHEMES[key].name}, because {why}."
-                for key, why in self.left_out.items()
-            ),
-        )
+        return (*notes, *left_out_in_words(self.left_out))
 
 
 def estimate(case: CaseLike, exact: bool = False) -> Estimates:
@@ -212,7 +217,8 @@ def estimate(case: CaseLike, exact: bool = False) -> Estimates:
         k_corr=shape_factors(composite.matrix, populations, best),
         accuracy=accuracy_of(any(p.needs_elements(exact) for p in populations)),
         conductivity_along_fibres=conductivity_along_fibres(case),
+        _is_too_dense=bool(is_too_dense(composite).any()),
     )
-    for warning in estimates._faults_of_mori_tanaka():
+    for warning in estimates._faults():
         logger.warning("%s", warning)
     return estimates

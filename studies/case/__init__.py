@@ -1,12 +1,14 @@
 """Case files, from their text to a cell. Each part imports only those above it in this list.
 
-errors       how a fault in a case is told
-keys/        every key, and its checks
-source       the keys as they were given, and the files that they name
-families/    what each [[inclusions]] table says
-geometry/    the kinds of geometry, each with its keys, its cell, what it saves, and its notes
-model        Case, and the ways to make and change one
-saving       a cell as a table, or as a case file with tables
+errors          how a fault in a case is told
+keys/           every key, and its checks
+source          the keys as they were given, and the files that they name
+families/       what each [[inclusions]] table says
+geometry/       the kinds of geometry, each with its keys, its cell, what it saves, and its notes
+model           Case, and the ways to make and change one
+saving          a cell as a table, or as a case file with tables
+seeds           the seeds of further cells of a case
+sensitivities   what limits the conductivity of a solved cell, by key
 
 To add a key, give it a field in `keys.case_file`, and a row in docs/case-files.md. Use it in the
 geometry that it belongs to, or in `families.reading` if every family has it.
@@ -29,6 +31,7 @@ from studies.case.model import (
     with_seed,
 )
 from studies.case.saving import cell_record, save_cell
+from studies.case.seeds import realization_seed
 from studies.case.source import read_keys
 
 __all__ = [
@@ -48,6 +51,7 @@ __all__ = [
     "material_of",
     "media",
     "read_keys",
+    "realization_seed",
     "save_cell",
     "suggestion",
     "with_seed",

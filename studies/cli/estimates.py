@@ -49,8 +49,27 @@ def fit(
             metavar="KEY ...", help="The keys to fit, such as inclusions.interface_conductance."
         ),
     ] = None,
+    model: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="A scheme's key in estimate --json, or cells to solve cells."
+        ),
+    ] = "mori_tanaka",
+    realizations: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="The random cells for each specimen. The default is 5."),
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The sheet of a workbook, or its number.")
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=HEADING", help="The column of 'measured' or a key, by heading or number."
+        ),
+    ] = None,
     as_json: AsJson = False,
-    plot: Annotated[Path | None, picture_option("Draw the correlation plot")] = None,
+    plot: Annotated[Path | None, picture_option("Draw the data and the fit")] = None,
     shapes: ShapeFiles = None,
 ) -> None:
     """Fit keys of a case to measured conductivities."""
@@ -64,9 +83,24 @@ def fit(
         )
     case = read_case(case_file, shapes)
     check_pictures(plot)
-    found = fit(case, measurements, [*(free or []), *(more_free or [])])
+    pairs = [pair.partition("=") for pair in column or []]
+    if not all(key and heading for key, _, heading in pairs):
+        raise CaseError('--column needs a key and a heading, as in --column measured="k (W/mK)".')
+    found = fit(
+        case,
+        measurements,
+        [*(free or []), *(more_free or [])],
+        model=model,
+        realizations=realizations,
+        sheet=sheet and _name_or_number(sheet),
+        columns={key: _name_or_number(heading) for key, _, heading in pairs},
+    )
     with showing(found, as_json):
         if plot:
             from studies.plots.fit import plot_fit
 
             save_picture(plot_fit(found), plot)
+
+
+def _name_or_number(text: str) -> str | int:
+    return int(text) if text.isdecimal() else text

@@ -8,7 +8,9 @@ composite          what every scheme takes: one case, or an array of its variant
 formulas, bounds   the estimates and the bounds of a composite
 conditions         where they apply
 schemes            a row for each, and their values for a composite
-mori_tanaka        that row alone, for a case or a cell
+scheme_error       where the true conductivity probably lies
+packing            the warning for more particles than can be packed
+mori_tanaka        one row alone, for a case or a cell
 many_materials     the same for many materials in one geometry
 along_fibres       the exact conductivity normal to the plane of a 2D case
 measures           the Kapitza radius and k_corr of each family

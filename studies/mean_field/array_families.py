@@ -10,11 +10,10 @@ import mt
 from microstructures import Ellipse
 from microstructures.arrays import Floats
 from studies.case import Case, CaseFamily, Sample
+from studies.case.families.materials import CONDUCTANCE_KEYS, MATERIAL_KEYS
 from studies.mean_field.population import Population
 from studies.readers.tables import METRES
 
-CONDUCTANCE_KEYS = ("interface_conductance", "contact_conductance")
-MATERIAL_KEYS = ("conductivity", *CONDUCTANCE_KEYS, "coating.conductivity")
 ANGLE_KEYS = ("orientation", "orientation.mean")
 
 

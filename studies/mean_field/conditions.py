@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 import mt
+from mt.schemes import RANDOM_CLOSE_PACKING
 from studies.mean_field.composite import Composite
 from studies.mean_field.population import Population
 
@@ -21,10 +22,10 @@ class NotApplicableError(Exception):
 
 class Condition(NamedTuple):
     holds: Callable[[Composite], object]
-    otherwise: str = ""  # completes "Left out, because ...". Without it, nothing is said.
+    otherwise: str  # completes "Left out, because ..."
 
 
-def each_family(holds: Callable[[Population], object], otherwise: str = "") -> Condition:
+def each_family(holds: Callable[[Population], object], otherwise: str) -> Condition:
     return Condition(lambda composite: all(map(holds, composite.populations)), otherwise)
 
 
@@ -37,6 +38,11 @@ def implicit_cost(composite: Composite) -> float:
     return composite.evaluations(in_isotropic_medium=False)
 
 
+def max_packing(composite: Composite) -> float:
+    """That of the first family, for Lewis-Nielsen."""
+    return RANDOM_CLOSE_PACKING[composite.case.dimension]
+
+
 def _interfaces_are_known(composite: Composite) -> bool:
     families = [population.family for population in composite.populations]
     return not any(family.may_be_cut for family in families) or not any(
@@ -45,19 +51,21 @@ def _interfaces_are_known(composite: Composite) -> bool:
     )
 
 
-def _has_one_size(population: Population) -> bool:
+def has_one_size(population: Population) -> bool:
     sizes = population.family.sizes
     return isinstance(sizes, float | None) or (isinstance(sizes, mt.LogNormal) and sizes.span == 0)
 
 
-PARTICLES = Condition(lambda composite: composite.populations)
-THREE_DIMENSIONS = Condition(lambda composite: composite.case.dimension == 3)
+PARTICLES = Condition(lambda composite: composite.populations, "there are no particles")
+THREE_DIMENSIONS = Condition(lambda c: c.case.dimension == 3, "it is for spheres, in 3D")
 ISOTROPIC_MATRIX = Condition(lambda c: c.has_isotropic_matrix, "the matrix is anisotropic")
-# A cell of given particles need not be isotropic, even if they are circles.
-ISOTROPIC_ARRANGEMENT = Condition(
-    lambda c: c.is_isotropic and not any(p.family.placed for p in c.populations)
+ISOTROPIC_ARRANGEMENT = Condition(lambda c: c.is_isotropic, "it is for isotropic composites")
+NOT_PLACED = each_family(
+    lambda p: not p.family.placed, "a cell of given particles need not be isotropic"
 )
-BONDED = each_family(lambda p: p.family.conductance == np.inf)
+BONDED = each_family(
+    lambda p: p.family.conductance == np.inf, "it does not hold with interface resistance"
+)
 KNOWN_INTERFACES = Condition(
     _interfaces_are_known, "the lengths of interfaces and contacts are not known without a cell"
 )
@@ -78,7 +86,21 @@ ONE_FAMILY_OF_SPHERES = Condition(
     lambda c: len(c.populations) == 1 and c.populations[0].is_plain_and_round,
     "it is for one family of isotropic, uncoated spheres",
 )
-ONE_SIZE = each_family(_has_one_size, "the spheres differ in size")
+ONE_ROUND_FAMILY = Condition(
+    lambda c: (
+        len(c.populations) == 1 and not c.families[0].angle_matters and c.populations[0].is_round
+    ),
+    "it is for one family of isotropic circles or spheres",
+)
+BELOW_MAX_PACKING = Condition(
+    lambda c: np.min(c.fractions[0]) < max_packing(c),
+    "the volume fraction is not below max_packing",
+)
+EXACT_TENSORS = each_family(
+    lambda p: p.particles is not None or not p.is_approximate,
+    "exact tensors need finite elements, which are 2D only",
+)
+ONE_SIZE = each_family(has_one_size, "the spheres differ in size")
 BELOW_FREEZING = Condition(
     lambda c: np.min(c.fractions[0]) <= FREEZING_FRACTION,
     f"it holds only up to a volume fraction of {FREEZING_FRACTION}",

@@ -9,7 +9,7 @@ import numpy as np
 import mt
 from microstructures.arrays import Floats
 from studies.mean_field.composite import Composite
-from studies.mean_field.conditions import NotApplicableError
+from studies.mean_field.conditions import NotApplicableError, max_packing
 from studies.mean_field.population import Population
 
 
@@ -46,6 +46,16 @@ def hasselman_johnson(composite: Composite) -> Floats:
     matrix = composite.matrix[..., 0, 0]
     conductivity = mt.hasselman_johnson(matrix, **solid, porosity=porosity, dimension=dimension)
     return mt.isotropic(conductivity, dimension)
+
+
+def lewis_nielsen(composite: Composite) -> Floats:
+    """It is NaN for the variants that are too dense."""
+    [family], packing = composite.families, max_packing(composite)
+    holds = np.asarray(composite.fractions[0]) < packing
+    if not holds.all():
+        family = replace(family, volume_fraction=np.where(holds, family.volume_fraction, 0.0))
+    tensors = mt.lewis_nielsen(composite.matrix, family, packing)
+    return np.where(holds[..., None, None], tensors, np.nan)
 
 
 def implicit(scheme: Callable[[Floats, list[mt.Family]], Floats]) -> Callable[[Composite], Floats]:

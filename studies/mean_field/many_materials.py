@@ -11,7 +11,7 @@ import numpy as np
 import mt
 from microstructures.arrays import Floats
 from studies.case import Case
-from studies.mean_field.array_families import MATERIAL_KEYS
+from studies.case.families.materials import MATERIAL_KEYS
 from studies.mean_field.composite import MATRIX, Composite
 from studies.mean_field.interpolation import evaluate_sparingly
 from studies.mean_field.mori_tanaka import mori_tanaka

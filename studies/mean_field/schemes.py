@@ -1,5 +1,6 @@
 """The table of all estimates and bounds, through which every command reaches them."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -27,13 +28,16 @@ _IMPLICIT = (needs.CLOSED_FORMS, needs.KNOWN_ANGLES, needs.AFFORDABLE)
 _ISOTROPIC = (
     needs.PARTICLES,
     needs.ISOTROPIC_ARRANGEMENT,
-    needs.KNOWN_INTERFACES._replace(otherwise=""),
+    needs.NOT_PLACED,
+    needs.KNOWN_INTERFACES,
 )
 
 # By their keys in `Estimates`, in JSON and in sweeps, in the order in which they are shown.
 SCHEMES = {
     "mori_tanaka": Scheme("Mori-Tanaka", formulas.mori_tanaka),
-    "mori_tanaka_exact": Scheme("Mori-Tanaka with exact tensors", formulas.mori_tanaka_exact),
+    "mori_tanaka_exact": Scheme(
+        "Mori-Tanaka with exact tensors", formulas.mori_tanaka_exact, (needs.EXACT_TENSORS,)
+    ),
     "mori_tanaka_printed": Scheme(
         "Mori-Tanaka as printed",
         formulas.mori_tanaka_printed,
@@ -48,6 +52,11 @@ SCHEMES = {
         "Hasselman-Johnson",
         formulas.hasselman_johnson,
         (needs.ISOTROPIC_MATRIX, needs.PLAIN_AND_ROUND, needs.ONE_SOLID_FAMILY),
+    ),
+    "lewis_nielsen": Scheme(
+        "Lewis-Nielsen",
+        formulas.lewis_nielsen,
+        (needs.ISOTROPIC_MATRIX, needs.ONE_ROUND_FAMILY, needs.BELOW_MAX_PACKING),
     ),
     "self_consistent": Scheme("Self-consistent", formulas.implicit(mt.self_consistent), _IMPLICIT),
     "differential": Scheme("Differential", formulas.implicit(mt.differential), _IMPLICIT),
@@ -87,22 +96,35 @@ IMPLICIT = tuple(key for key in SCHEMES if needs.AFFORDABLE in SCHEMES[key].cond
 
 class Evaluation(NamedTuple):
     tensors: dict[str, Floats]  # (cases, d, d) for each scheme that applies
-    left_out: dict[str, str]  # the reason, for each of the others that gives one
+    left_out: dict[str, str]  # the reason, for each of the others
+
+
+def why_not(key: str, composite: Composite) -> str:
+    """The first condition that the scheme misses, in words, or "" if it meets all."""
+    conditions = SCHEMES[key].conditions
+    if not composite.populations and needs.PARTICLES not in conditions:
+        return ""  # Every estimate is then the matrix.
+    return next((each.otherwise for each in conditions if not each.holds(composite)), "")
+
+
+def left_out_in_words(reasons: Mapping[str, str]) -> list[str]:
+    """A sentence for each reason, with the schemes that it rules out."""
+    names = defaultdict(list)
+    for key, reason in reasons.items():
+        names[reason].append(SCHEMES[key].name)
+    return [f"Left out: {' and '.join(each)}, because {reason}." for reason, each in names.items()]
 
 
 def tensors_by(key: str, composite: Composite) -> Floats:
     """One scheme's tensors (cases, d, d), with NaN for infinity. Raises NotApplicableError."""
     scheme, dimension = SCHEMES[key], composite.case.dimension
-    tensors = composite.matrix
-    if composite.populations or needs.PARTICLES in scheme.conditions:
-        for condition in scheme.conditions:
-            if not condition.holds(composite):
-                raise NotApplicableError(condition.otherwise)
-        tensors = scheme.formula(composite)
+    if reason := why_not(key, composite):
+        raise NotApplicableError(reason)
+    tensors = scheme.formula(composite) if composite.populations else composite.matrix
     tensors = np.broadcast_to(tensors, (len(composite), dimension, dimension))
     is_finite = np.isfinite(tensors).all(axis=(1, 2), keepdims=True)
     if scheme.kind != "estimate" and not is_finite.any():
-        raise NotApplicableError("")  # An infinite bound says nothing.
+        raise NotApplicableError("it is infinite")
     return np.where(is_finite, tensors, np.nan)
 
 
@@ -112,8 +134,7 @@ def evaluate(composite: Composite, keys: Collection[str] = USUAL) -> Evaluation:
         try:
             found.tensors[key] = tensors_by(key, composite)
         except NotApplicableError as reason:
-            if str(reason):
-                found.left_out[key] = str(reason)
+            found.left_out[key] = str(reason)
     return found
 
 

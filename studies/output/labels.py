@@ -3,6 +3,28 @@
 import math
 from collections.abc import Sequence
 
+# What a result stands for, by its dimension.
+MODELLED = {
+    2: "This is for long, parallel fibres (2D). For particles, set dimension = 3.",
+    3: "This is for particles (3D).",
+}
+_LENGTHS = ("size", "radius", "median", "a10", "a90", "thickness", "mesh_size", "pixel_size")
+_UNITS = {
+    **dict.fromkeys(("conductivity", "axial_conductivity"), "W/(m K)"),
+    **dict.fromkeys(("interface_conductance", "contact_conductance"), "W/(m² K)"),
+    **dict.fromkeys(("orientation", "mean", "spread"), "degrees"),
+}
+
+
+def unit_of(key: str, length_unit: str) -> str:
+    """The unit of a dotted key, or "" if it has none.
+
+    >>> unit_of("fibres.radius", "mm"), unit_of("fibres.count", "mm")
+    ('mm', '')
+    """
+    name = key.rpartition(".")[2]
+    return length_unit if name in _LENGTHS else _UNITS.get(name, "")
+
 
 def counted(number: int, noun: str) -> str:
     """A number with its noun.

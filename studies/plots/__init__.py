@@ -5,6 +5,6 @@ Cells and the shared style are in `microstructures.drawing`, and fields in `fem.
 saving              a figure to a file
 shape               one shape, beside a cell of it
 pair_correlation    how random a cell is
-fit                 predictions against measurements
+fitted_curves, fit  measurements, with the fitted model and its reach
 sweep               a study's plots as whole figures. They are drawn in `studies.sweep`
 """

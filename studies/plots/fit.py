@@ -1,20 +1,40 @@
-"""The correlation plot of a fit."""
+"""The plots of a fit."""
 
-from typing import Protocol
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from microstructures.arrays import Floats
-from microstructures.drawing import new_figure, styled
+from microstructures.drawing import COLOURS, MARKERS, UNITS, new_figure, plain, styled
+from studies.output.labels import unit_of
+from studies.plots.fitted_curves import FittedCurves
 
 _HEIGHT = 3.4  # inches
+_REACH: dict[str, Any] = {"linewidth": 7, "alpha": 0.2}
 
 
 class Comparison(Protocol):
-    """What the plot needs of a `studies.Fit`."""
+    """What the plots need of a `studies.Fit`."""
 
+    @property
+    def parameters(self) -> Mapping[str, object]: ...
+    @property
+    def model_name(self) -> str: ...
+    @property
+    def dimension(self) -> int: ...
+    @property
+    def directions(self) -> Sequence[str]: ...
+    @property
+    def uncertainty(self) -> Floats | None: ...
+    @property
+    def reachable(self) -> Floats | None: ...
+    @property
+    def _curves(self) -> Callable[[], FittedCurves] | None: ...
     @property
     def measured(self) -> Floats: ...
     @property
@@ -27,7 +47,7 @@ class Comparison(Protocol):
 
 @styled()
 def plot_fit(fit: Comparison) -> Figure:
-    """Predictions against measurements, with the line on which they would be equal.
+    """Predictions against measurements, and the data with the fitted curve and its reach.
 
     Parameters
     ----------
@@ -37,7 +57,7 @@ def plot_fit(fit: Comparison) -> Figure:
     Returns
     -------
     matplotlib.figure.Figure
-        One panel, with ρ and E in its title.
+        Two panels, with ρ and E in the title of the first.
 
     Examples
     --------
@@ -47,23 +67,76 @@ def plot_fit(fit: Comparison) -> Figure:
     >>> plot_fit(studies.fit(studies.make_case(keys), specimens)).axes[0].get_title("left")
     'E = 2.00 %'
     """
-    figure, (axes,) = new_figure(height=_HEIGHT)
-    draw_fit(fit, axes)
+    figure, (correlation, data) = new_figure(columns=2, height=_HEIGHT)
+    draw_correlation(fit, correlation)
+    _draw_data(fit, data)
     return figure
 
 
 @styled()
-def draw_fit(fit: Comparison, given: Axes | None = None) -> Axes:
-    """The same plot, in a new figure or in the given axes."""
-    axes = given or new_figure(height=_HEIGHT)[1][0]
+def draw_correlation(fit: Comparison, axes: Axes) -> Axes:
+    """Predictions against measurements, with the line on which they would be equal."""
     values = np.r_[fit.measured, fit.predicted]
     margin = 0.08 * max(np.ptp(values), 0.01 * values.max())
     ends = (values.min() - margin, values.max() + margin)
     axes.plot(ends, ends, color="0.5", linewidth=0.8, label="equal")
     axes.plot(fit.measured, fit.predicted, "o", label="specimens")
     axes.set(xlim=ends, ylim=ends, aspect="equal")
-    axes.set(xlabel="Measured conductivity, W/(m K)", ylabel="Mori-Tanaka, W/(m K)")
+    axes.set(xlabel="Measured conductivity, W/(m K)", ylabel=f"{fit.model_name}, W/(m K)")
     rho = "" if np.isnan(fit.correlation) else f"ρ = {fit.correlation:.4f}, "
     axes.set_title(f"{rho}E = {100 * fit.relative_error:.2f} %")
     axes.legend(loc="upper left")
     return axes
+
+
+def _draw_data(fit: Comparison, axes: Axes) -> None:
+    count = len(fit.measured)
+    curves = fit._curves() if fit._curves else FittedCurves("", "", 1.0 + np.arange(count))
+    directions = np.array(fit.directions or ["mean"] * count)
+    reach = fit.reachable if fit.parameters else None
+    bottom, top = _range_shown(fit, reach)
+
+    legend = []
+    for direction, colour, marker in zip(sorted(set(directions)), COLOURS, MARKERS, strict=False):
+        own = directions == direction
+        x, order = curves.positions[own], curves.positions[own].argsort()
+        if reach is not None:
+            axes.vlines(x, *reach[own].clip(bottom, top).T, color=colour, **_REACH)
+        if direction in curves.by_direction:
+            axes.plot(*curves.by_direction[direction].T, color=colour)
+        else:
+            axes.plot(x[order], fit.predicted[own][order], "_-", color=colour, markersize=12)
+        errors = None if fit.uncertainty is None else fit.uncertainty[own]
+        axes.errorbar(x, fit.measured[own], errors, fmt=marker, color=colour)
+        label = "measured" if direction == "mean" else f"measured along {direction}"
+        legend.append(Line2D([], [], color=colour, marker=marker, linestyle="", label=label))
+    legend.append(Line2D([], [], color="0.3", label=fit.model_name))
+    if reach is not None:
+        legend.append(Line2D([], [], color="0.3", label="reachable range", **_REACH))
+
+    axes.set(xlabel=_axis_label(curves), ylabel="Conductivity, W/(m K)", ylim=(bottom, top))
+    axes.set_xscale("log" if curves.is_logarithmic else "linear")
+    if not curves.key:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.set_title("Fibres (2D)" if fit.dimension == 2 else "Particles (3D)")
+    axes.legend(handles=legend, loc="upper left", ncols=2, columnspacing=1)
+
+
+def _range_shown(fit: Comparison, reach: Floats | None) -> tuple[float, float]:
+    """The data, and as much of the reachable range as leaves them readable."""
+    values = np.r_[fit.measured, fit.predicted]
+    spread = max(np.ptp(values), 0.2 * values.max())
+    if reach is not None:
+        values = np.r_[values, reach.ravel().clip(values.min() - spread, values.max() + spread)]
+    margin = 0.06 * max(np.ptp(values), spread)
+    return max(values.min() - margin, 0), values.max() + 4 * margin  # with room for the legend
+
+
+def _axis_label(curves: FittedCurves) -> str:
+    """Such as "Volume fraction of the fibres"."""
+    if not curves.key:
+        return "Specimen"
+    owner, _, path = curves.key.partition(".")
+    words = path.replace("_", " ").replace(".", " ").capitalize()
+    unit = unit_of(curves.key, UNITS.get(curves.length_unit, curves.length_unit))
+    return plain(f"{words} of the {owner}" + f", {unit}" * bool(unit))

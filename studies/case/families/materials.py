@@ -3,6 +3,9 @@
 import fem
 from studies.case.families.family import CaseFamily
 
+CONDUCTANCE_KEYS = ("interface_conductance", "contact_conductance")
+MATERIAL_KEYS = ("conductivity", *CONDUCTANCE_KEYS, "coating.conductivity")
+
 
 def material_of(family: CaseFamily) -> fem.Material:
     """The family's material, with its conductance per the case's unit of length."""

@@ -29,6 +29,22 @@ def get_value(keys: dict[str, Any], labels: Sequence[str], key: str) -> Any:
     return value
 
 
+def owner_and_path(key: str, labels: Sequence[str]) -> tuple[str, str]:
+    """The label of the family or the name of the table that a key belongs to, and the rest of it.
+
+    >>> owner_and_path("inclusions[2].coating.thickness", ["pores", "fibres"])
+    ('fibres', 'coating.thickness')
+    """
+    keys: dict[str, Any] = {"inclusions": [{} for _ in labels]}
+    set_value(keys, labels, key, None)
+    tables = dict(zip(labels, keys.pop("inclusions"), strict=True)) | keys
+    steps, table = [], {owner: table for owner, table in tables.items() if table != {}}
+    while table:
+        ((step, table),) = table.items()
+        steps.append(step)
+    return steps[0], ".".join(steps[1:])
+
+
 def _start(
     keys: dict[str, Any], labels: Sequence[str], key: str
 ) -> tuple[dict[str, Any], list[str]]:

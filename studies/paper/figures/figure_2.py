@@ -26,7 +26,8 @@ def read(case: Case, measurements: str | Path) -> Specimens:
                 'figure 2 is plotted against the fraction of rubber. Set name = "rubber" for that '
                 "family."
             )
-    cases, measured = read_specimens(case, measurements)
+    table = read_specimens(case, measurements)
+    cases, measured = table.cases, table.measured
     predicted = mt.isotropic_part([mori_tanaka_of_case(specimen) for specimen in cases])
     rubber = [specimen.families[names.index("rubber")] for specimen in cases]
     fractions = [family.volume_fraction or 0.0 for family in rubber]

@@ -23,7 +23,8 @@ PUBLISHED = (217.8, 212.3, 208.5, 199.9, 190.8, 182.5, 161.3)  # the paper's Mor
 
 def draw(inputs: Inputs) -> Plate:
     case, columns = _bundled()
-    cases, measured = read_specimens(case, columns)
+    table = read_specimens(case, columns)
+    cases, measured = table.cases, table.measured
     specimens = Specimens(
         {
             "median_radius_um": np.array([_sizes(each).median for each in cases]),

@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
+from studies.case import realization_seed
 from studies.output.files import versions
 from studies.sweep.cells.jobs import CellJob, EstimateJob
 from studies.sweep.cells.statistics import is_precise, summarise
@@ -13,14 +12,6 @@ from studies.sweep.execution.job import Job
 from studies.sweep.records import Estimate, Outcome, Row, Summary
 
 _MOST_POINTS_PER_JOB = 2000  # enough to repay a reduced basis many times over
-
-
-def realization_seed(seed: int, realization: int) -> int:
-    """The first cell is the case's own. Later seeds have few enough digits for a spreadsheet."""
-    if realization == 0:
-        return seed
-    state = np.random.SeedSequence(seed, spawn_key=(realization,)).generate_state(1, np.uint64)
-    return int(state[0]) >> 16
 
 
 class Plan:

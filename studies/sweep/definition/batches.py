@@ -10,11 +10,11 @@ import numpy as np
 
 from microstructures.arrays import Integers
 from studies.case import Case
+from studies.case.keys.paths import owner_and_path
 from studies.case.keys.values import LARGEST, SMALLEST
 from studies.mean_field.array_families import ANGLE_KEYS, array_keys, as_in_families
 from studies.mean_field.composite import Variants
 from studies.sweep.definition.axes import Axis, is_number
-from studies.sweep.definition.sharing import owner_and_path
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from studies.case import Case
-from studies.case.keys.paths import set_value
+from studies.case.families.materials import MATERIAL_KEYS
+from studies.case.keys.paths import owner_and_path
 from studies.case.source import plain
-from studies.mean_field.array_families import MATERIAL_KEYS
 from studies.sweep.definition.axes import canonical_key
 
 _LENGTHS = ("radius", "sizes.median", "sizes.a10", "sizes.a90", "coating.thickness")
@@ -48,22 +48,6 @@ def is_material(key: str, labels: Sequence[str]) -> bool:
     """Whether a dotted key is a conductivity or a conductance."""
     owner, path = owner_and_path(key, labels)
     return owner in ("matrix", *labels) and path in MATERIAL_KEYS
-
-
-def owner_and_path(key: str, labels: Sequence[str]) -> tuple[str, str]:
-    """The label of the family or the name of the table that a key belongs to, and the rest of it.
-
-    >>> owner_and_path("inclusions[2].coating.thickness", ["pores", "fibres"])
-    ('fibres', 'coating.thickness')
-    """
-    keys: dict[str, Any] = {"inclusions": [{} for _ in labels]}
-    set_value(keys, labels, key, None)
-    tables = dict(zip(labels, keys.pop("inclusions"), strict=True)) | keys
-    steps, table = [], {owner: table for owner, table in tables.items() if table != {}}
-    while table:
-        ((step, table),) = table.items()
-        steps.append(step)
-    return steps[0], ".".join(steps[1:])
 
 
 def _has_lengths_of_its_own(family: dict[str, Any]) -> bool:

@@ -10,22 +10,13 @@ from matplotlib.axes import Axes
 
 from microstructures.arrays import Floats, Integers
 from microstructures.drawing import UNITS, plain
-from studies.output.labels import distinct_labels
+from studies.output.labels import distinct_labels, unit_of
 from studies.sweep.definition.axes import Axis
 from studies.sweep.definition.study import Study
 from studies.sweep.records import Summary
 
 _MOST_PANELS = 12
 _MOST_NAMED_TICKS = 9
-_LENGTHS = ("size", "radius", "median", "a10", "a90", "thickness", "mesh_size", "pixel_size")
-_UNITS = {
-    "conductivity": "W/(m K)",
-    "interface_conductance": "W/(m² K)",
-    "contact_conductance": "W/(m² K)",
-    "orientation": "degrees",
-    "mean": "degrees",
-    "spread": "degrees",
-}
 
 
 @dataclass(frozen=True)
@@ -118,10 +109,9 @@ def _swept_keys(study: Study) -> list[SweptKey]:
 
 def _label(study: Study, axis: Axis) -> str:
     """The key, with its unit."""
-    name = axis.key.rpartition(".")[2]
-    unit = _UNITS.get(name)
-    if name in _LENGTHS and all("length_unit" not in other.key for other in study.axes):
-        unit = UNITS.get(study.case.length_unit, study.case.length_unit)
+    length_unit = UNITS.get(study.case.length_unit, study.case.length_unit)
+    has_one_unit = all("length_unit" not in other.key for other in study.axes)
+    unit = unit_of(axis.key, length_unit if has_one_unit else "")
     return plain(f"{axis.key}, {unit}" if unit and axis.is_numeric else axis.key)
 
 

@@ -11,6 +11,7 @@ from studies.analyses.estimating import estimate
 from studies.mean_field.composite import Composite
 from studies.mean_field.conditions import HIGHEST_IMPLICIT_COST, implicit_cost
 from studies.mean_field.numerical import accuracy_of
+from studies.mean_field.packing import TOO_DENSE, is_too_dense
 from studies.mean_field.population import populations_of_case
 from studies.mean_field.schemes import IMPLICIT, USUAL, evaluate
 from studies.sweep.definition.batches import Batch
@@ -104,6 +105,7 @@ class EstimatePlan:
             for part, variants in composite.parts():
                 tensors = evaluate(variants, keys).tensors
                 table.add(points[part], tensors, accuracy_of(needs_elements=False))
+            table.warn(points[is_too_dense(composite)], TOO_DENSE[composite.case.dimension])
             if not with_implicit:
                 table.note(points, _TOO_COSTLY)
 

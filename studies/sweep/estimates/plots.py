@@ -1,12 +1,13 @@
 """The plots of a sweep of estimates, which has no cells."""
 
 from collections.abc import Sequence
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from microstructures.drawing import COLOURS, MARKERS
-from studies.mean_field.schemes import SCHEMES
+from studies.mean_field.schemes import SCHEMES, USUAL
 from studies.sweep.definition.study import Study
 from studies.sweep.drawing.arrangement import Arrangement
 from studies.sweep.drawing.panels import (
@@ -56,7 +57,7 @@ def _schemes(study: Study, summary: Sequence[Summary], given: Axes | None) -> li
     names = [name for name in SCHEMES if name in (summary[0].estimates or {})]
     bounds = [name for name in names if SCHEMES[name].kind != "estimate"]
     # Each scheme keeps its colour from one study to the next.
-    styles = dict(zip(SCHEMES, zip(COLOURS, MARKERS, strict=True), strict=False))
+    styles = dict(zip(USUAL, cycle(zip(COLOURS, MARKERS, strict=True)), strict=False))
     drawn = []
     for axes, panel in zip(panels, chosen, strict=True):
         axes.set_ylabel(CONDUCTIVITY)

@@ -70,7 +70,7 @@ def test_needles_beside_the_printed_route():
         ),
         (
             {"aspect_ratio": 1, "interface_conductance": 2, "radius": 1},
-            {*IMPLICIT, *ISOTROPIC, "hasselman_johnson", "wiener_upper"},
+            {*IMPLICIT, *ISOTROPIC, "hasselman_johnson", "lewis_nielsen", "wiener_upper"},
         ),
     ],
 )

@@ -1,6 +1,6 @@
 """What a fit found, and how it is printed."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -8,19 +8,36 @@ import numpy as np
 
 import mt
 from microstructures.arrays import Floats
+from studies.mean_field.schemes import SCHEMES
+from studies.output.labels import MODELLED, counted
 from studies.output.text_table import TextTable
+from studies.plots.fitted_curves import FittedCurves
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+CELLS = "cells"
+
+
 @dataclass(frozen=True)
 class Parameter:
-    """In the unit of its key. The error is inf if the data leave it open, and NaN if unknown."""
+    """In the unit of its key. The error is inf if the data leave it open, and NaN if unknown.
+
+    If the data give only a limit, the interval ends at 0 or at inf. The value is then merely the
+    best fit, or NaN if that is 0 or inf too.
+    """
 
     value: float
     standard_error: float
     interval: tuple[float, float]  # 95 %
+    limit: str | None = None  # "at least" or "at most"
+
+    @property
+    def limit_in_words(self) -> str:
+        """Such as "at least 2.1e+07", or "" if no limit is known."""
+        end = self.interval[self.limit == "at most"]
+        return f"{self.limit} {end:.3g}" if self.limit and not np.isnan(end) else ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,12 +48,24 @@ class Fit:
     ----------
     parameters : mapping
         For each free key, its `value`, `standard_error` and 95 % `interval`, in the unit of that
-        key.
+        key. If the data give only a `limit`, which is "at least" or "at most", quote the finite end
+        of the interval. The value is then merely the best fit, or NaN if there is none.
     measured, predicted : ndarray
-        One conductivity for each specimen, in W/(m K). A prediction is the mean over all
-        directions.
+        One conductivity for each specimen, in W/(m K).
     warnings : tuple of str
         What the data do not determine, and other reasons for care.
+    model : str
+        The key of a scheme, or "cells".
+    dimension : int
+        2 for fibres, or 3 for particles.
+    realizations : int
+        The number of cells for each specimen. It is 0 for a scheme.
+    directions : tuple of str
+        For each specimen "x", "y", "z", or "mean" for the mean over all directions.
+    uncertainty : ndarray or None
+        The standard deviations of the measurements, if they were given.
+    reachable : ndarray
+        The lowest and the highest conductivity (specimens, 2) that the free keys can give.
 
     Examples
     --------
@@ -51,6 +80,13 @@ class Fit:
     measured: Floats
     predicted: Floats
     warnings: tuple[str, ...]
+    model: str = "mori_tanaka"
+    dimension: int = 3
+    realizations: int = 0
+    directions: tuple[str, ...] = ()
+    uncertainty: Floats | None = None
+    reachable: Floats | None = None
+    _curves: Callable[[], FittedCurves] | None = None  # computed only for a plot
 
     def __repr__(self) -> str:
         return "\n\n".join(map(str, self.summaries))
@@ -71,18 +107,28 @@ class Fit:
         return float(mt.relative_error(self.measured, self.predicted))
 
     @property
+    def model_name(self) -> str:
+        """The model, as tables and plots name it."""
+        return "Cells" if self.model == CELLS else SCHEMES[self.model].name
+
+    @property
     def summaries(self) -> list[TextTable]:
         """The tables that are printed: the free keys, if any, and the specimens."""
-        pairs = enumerate(zip(self.measured, self.predicted, strict=True), start=1)
+        columns = {"specimen": [str(number + 1) for number in range(len(self.measured))]}
+        if set(self.directions) - {"mean"}:
+            columns["direction"] = list(self.directions)
+        columns |= {
+            "measured": [f"{value:.6g}" for value in self.measured],
+            self.model_name: [f"{value:#.5g}" for value in self.predicted],
+            "its error": [f"{100 * (r - 1):+z.2f} %" for r in self.predicted / self.measured],
+        }
+        if self.parameters and self.reachable is not None:
+            columns["reachable"] = [f"{low:.4g} to {high:.4g}" for low, high in self.reachable]
         rho = "" if np.isnan(self.correlation) else f"ρ = {self.correlation:.5f}, "
-        specimens = TextTable(
-            ("specimen", "measured", "Mori-Tanaka", "its error"),
-            tuple(
-                (str(n), f"{x:.6g}", f"{y:#.5g}", f"{100 * (y / x - 1):+z.2f} %")
-                for n, (x, y) in pairs
-            ),
-            (f"{rho}E = {100 * self.relative_error:.3f} %.",),
-        )
+        notes = [f"{rho}E = {100 * self.relative_error:.3f} %.", MODELLED[self.dimension]]
+        if self.realizations:
+            notes.append(f"Each specimen is represented by {counted(self.realizations, 'cell')}.")
+        specimens = TextTable(tuple(columns), tuple(zip(*columns.values(), strict=True)), notes)
         fitted = TextTable(
             ("key", "value", "standard error", "95 % interval"),
             tuple((key, *_table_entries(parameter)) for key, parameter in self.parameters.items()),
@@ -90,17 +136,18 @@ class Fit:
         return [fitted, specimens] if self.parameters else [specimens]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the predictions against the measurements. A notebook shows what this returns.
+        """Draw the fit. A notebook shows what this returns.
 
         Parameters
         ----------
         ax : matplotlib Axes, optional
-            Where to draw. By default there is a new figure.
+            Where to draw the predictions against the measurements. By default there is a new
+            figure, which also shows the data with the fitted curve and the reachable range.
 
         Returns
         -------
         Axes
-            With conductivities in W/(m K) on both axes, and ρ and E in the title.
+            Those of the predictions against the measurements, with ρ and E in the title.
 
         Examples
         --------
@@ -110,9 +157,9 @@ class Fit:
         >>> found.plot().get_title("left")
         'E = 2.00 %'
         """
-        from studies.plots.fit import draw_fit
+        from studies.plots.fit import draw_correlation, plot_fit
 
-        return draw_fit(self, ax)
+        return draw_correlation(self, ax) if ax else plot_fit(self).axes[0]
 
     def record(self) -> dict[str, Any]:
         """Collect the result as `kapitza fit --json` prints it.
@@ -132,10 +179,15 @@ class Fit:
         """
         return {
             "parameters": {key: vars(parameter) for key, parameter in self.parameters.items()},
+            "model": self.model,
+            "dimension": self.dimension,
+            "realizations": self.realizations,
             "rho": self.correlation,
             "E": self.relative_error,
             "measured": self.measured,
             "predicted": self.predicted,
+            "directions": self.directions,
+            "reachable": self.reachable,
             "warnings": self.warnings,
         }
 
@@ -144,7 +196,7 @@ def _table_entries(parameter: Parameter) -> tuple[str, str, str]:
     """The value, to the second digit of its error; that error; and the interval."""
     value, error = parameter.value, parameter.standard_error
     if np.isinf(error):
-        return "not determined", "", ""
+        return "not determined", "", parameter.limit_in_words
     if np.isnan(error):
         return f"{value:.6g}", "unknown", ""
     first_decade = np.floor(np.log10(value))
