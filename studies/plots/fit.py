@@ -119,7 +119,7 @@ def _draw_data(fit: Comparison, axes: Axes) -> None:
     if not curves.key:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.set_title("Fibres (2D)" if fit.dimension == 2 else "Particles (3D)")
-    axes.legend(handles=legend, loc="upper left", ncols=2, columnspacing=1)
+    axes.legend(handles=legend, loc="upper left", ncols=2, columnspacing=1, frameon=True)
 
 
 def _range_shown(fit: Comparison, reach: Floats | None) -> tuple[float, float]:
