@@ -78,6 +78,7 @@ SCHEMES = {
             needs.THREE_DIMENSIONS,
             needs.ISOTROPIC_MATRIX,
             needs.ONE_FAMILY_OF_SPHERES,
+            needs.NOT_PLACED,
             needs.ONE_SIZE,
             needs.BELOW_FREEZING,
         ),

@@ -10,7 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.text import Text
 
 _SECONDS_BETWEEN_LINES = 30
-_SECONDS_IN_SILENCE = 3.0
+_SECONDS_IN_SILENCE = 10.0  # before the first line. A terminal shows one five times as soon
 
 
 @contextmanager
@@ -48,7 +48,7 @@ def status_line() -> Iterator[Callable[[str], None]]:
     console = Console(stderr=True, force_jupyter=False)
     line = Live(console=console, transient=True, redirect_stdout=False, refresh_per_second=2)
     start = time.monotonic()
-    next_line = _SECONDS_IN_SILENCE
+    next_line = _SECONDS_IN_SILENCE / (5 if console.is_interactive else 1)
 
     def show(text: str) -> None:
         nonlocal next_line

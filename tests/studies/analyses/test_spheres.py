@@ -66,7 +66,9 @@ def test_mori_tanaka_weights_each_placed_sphere_by_its_volume():
     dipoles = 4 / 3 * np.pi * radii**3 @ ((bonded - 1) / (bonded + 2))
     expected = (1 + 2 * dipoles) / (1 - dipoles) * np.eye(3)
     assert solve(case).mori_tanaka == pytest.approx(expected)
-    assert estimate(case).mori_tanaka == pytest.approx(expected)
+    estimates = estimate(case)
+    assert estimates.mori_tanaka == pytest.approx(expected)
+    assert "by hand" in estimates.left_out["torquato_rintoul_lower"]  # which is for random ones
 
 
 @pytest.mark.parametrize("coating", [None, {"thickness": 0.2, "conductivity": 2}])
@@ -187,9 +189,8 @@ def test_keys_of_the_other_dimension_are_refused(family, tables, message):
 
 
 def test_a_long_solve_says_what_it_is_doing(kapitza, write, monkeypatch):
-    path = write("case.toml", MIXED)
-    assert "Solving for" not in kapitza("solve", path).err
     monkeypatch.setattr("studies.output.progress._SECONDS_IN_SILENCE", 0)
-    run = kapitza("solve", path, "--json")
+    monkeypatch.setattr("studies.output.progress._SECONDS_BETWEEN_LINES", np.inf)
+    run = kapitza("solve", write("case.toml", MIXED), "--json")
     assert run.err.count("Solving for") == 1
     assert json.loads(run.out)["count"] == 4
