@@ -108,6 +108,7 @@ def test_ctrl_c_leaves_no_traceback(kapitza, monkeypatch):
         (["solve", "case.toml", "--export", "cell.stl"], ".vtu"),
         (["solve", "case.toml", "--jsn"], "--json"),
         (["solve", "other.toml"], "other.toml"),
+        (["solve"], "Missing argument"),
         (["solve", "."], "cannot be read"),
         (["generate", "case.toml", "-o", "case.toml"], "an input"),
         (["generate", "case.toml"], "-o"),
