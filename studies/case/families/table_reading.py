@@ -1,6 +1,5 @@
 """Reading the table that a key names, and showing the line to write if its meaning is not clear."""
 
-import json
 from collections.abc import Callable, Mapping
 from typing import Any, TypeGuard, TypeVar
 
@@ -11,7 +10,6 @@ from studies.readers.tables import TO_FILL_IN, Naming, UnclearTableError
 
 Value = TypeVar("Value")
 
-_NOT_COLUMNS = ("file", "sheet", "y_axis", "by", "radius_scale")
 _PAIRS = (("x", "y"), ("a", "b"), ("major", "minor"))
 _ALTERNATIVES = (("a", "major", "radius", "diameter", "area"), ("passing", "retained", "centred"))
 
@@ -26,16 +24,14 @@ def read_file(
 ) -> Value:
     """The result of reader(file, *arguments, naming), which is remembered for changed copies."""
     keys = TableKeys(file=value) if isinstance(value, str) else value
-    given = keys.model_dump(exclude_none=True)
-    columns = {k: v for k, v in given.items() if k not in _NOT_COLUMNS}
+    naming = Naming.of(key, keys.model_dump(exclude_none=True))
     with located(key if key in ("particles", "positions", "outline") else ""):
-        _refuse_conflicts(columns)
-    naming = Naming(columns, given.get("y_axis"), given.get("by"))
+        _refuse_conflicts(naming.columns)
     try:
         file = source.file(keys.file, keys.sheet)
         return source.once(reader, file, *arguments, naming)
     except UnclearTableError as error:
-        error.args = (f"{error}\n{_line_to_write(key, given | error.proposal)}",)
+        error.args = (f"{error}\n{_line_to_write(naming, error.proposal)}",)
         raise
 
 
@@ -53,15 +49,11 @@ def _refuse_conflicts(columns: Mapping[str, str | int]) -> None:
             raise CaseError(f"{other} and {role} name the same column. Give each its own.")
 
 
-def as_line(key: str, keys: Mapping[str, Any]) -> str:
-    """A key whose value is a table, as one line of a case file."""
-    pairs = ", ".join(f"{k} = {json.dumps(v, ensure_ascii=False)}" for k, v in keys.items())
-    return f"{key} = {{ {pairs} }}"
-
-
-def _line_to_write(key: str, keys: Mapping[str, str | int]) -> str:
-    advice = "Check this line, and put it in the case file"
+def _line_to_write(naming: Naming, proposal: Mapping[str, str | float]) -> str:
+    keys = {**naming.written, **proposal}
+    advice = "Check this line, and put it in the case file."
     if TO_FILL_IN in keys.values():
-        advice = f'Put this line in the case file, and fill in each "{TO_FILL_IN}"'
-    how = "Give each column by its heading, or by its number, counted from 1."
-    return f"{advice}. {how}\n{as_line(key, keys)}"
+        advice = f'Put this line in the case file, and fill in each "{TO_FILL_IN}".'
+    if Naming.of(naming.key, keys).columns:
+        advice += " Give each column by its heading, or by its number, counted from 1."
+    return f"{advice}\n{naming.line(**proposal)}"

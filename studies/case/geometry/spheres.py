@@ -20,13 +20,12 @@ from studies.case.families.amounts import completed, implied_area, refuse_overfi
 from studies.case.families.family import CaseFamily
 from studies.case.families.placing import names_in_tables, placed_spheres
 from studies.case.families.reading import Form, read_families
-from studies.case.families.table_reading import as_line
 from studies.case.geometry.base import CaseGeometry, Media, Progress, SavedTable, sides_of
 from studies.case.geometry.sizing import determined, report_scales, sized
 from studies.case.keys import CaseKeys
 from studies.case.source import Source
 from studies.output.labels import counted
-from studies.readers.tables import Lengths
+from studies.readers.tables import Lengths, Naming
 
 _TOLERANCE = 1e-3
 _TABLE = "particles.csv"
@@ -192,7 +191,7 @@ class SphereGeometry(CaseGeometry[Box]):
                 table = {"file": table} if isinstance(table, str) else table
                 table = table | {"radius_scale": round(factor * table.get("radius_scale", 1), 9)}
                 yield f"To shrink them, give {family.label} this key:"
-                yield as_line("particles", table)
+                yield Naming.of("particles", table).line()
 
 
 def _form(case: CaseKeys, index: int, lengths: Lengths, source: Source) -> Form:

@@ -22,15 +22,21 @@ class OutlineKeys(TableKeys):
     x: NameOrNumber | None = _column("x")
     y: NameOrNumber | None = _column("y")
     y_axis: Literal["up", "down"] | None = give('"up", or "down" as in an image', None)
+    spacing: Positive | tuple[Positive, Positive] | None = give(
+        "the side of a pixel in the unit of the table, or [height, width]", None
+    )
 
 
-class PositionKeys(OutlineKeys):
-    angle: NameOrNumber | None = _column("angles in degrees, anticlockwise as seen")
+class _TurnedKeys(OutlineKeys):
+    angle: NameOrNumber | None = _column("angles, anticlockwise as seen")
+    angle_unit: Literal["deg", "rad"] | None = give('"deg" or "rad"', None)
+
+
+class PositionKeys(_TurnedKeys):
     scale: NameOrNumber | None = _column("factors on the shape")
 
 
-class ParticleTableKeys(OutlineKeys):
-    angle: NameOrNumber | None = _column("angles in degrees, anticlockwise as seen")
+class ParticleTableKeys(_TurnedKeys):
     a: NameOrNumber | None = _column("the semi-axes along the angle")
     b: NameOrNumber | None = _column("the other semi-axes")
     major: NameOrNumber | None = _column("the full major axes")

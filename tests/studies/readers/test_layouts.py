@@ -141,6 +141,82 @@ def test_only_centres_from_an_image_are_flipped(family, text, naming, y):
     assert_allclose(family("positions", text, naming, {"radius": 1}).placed.centres, [[3, y]])
 
 
+def test_the_line_on_imagejs_table_shows_how_to_turn_y_upwards(family, caplog):
+    text = "X,Y,Major,Minor,Angle\n3,8,4,2,30"
+    with caplog.at_level(logging.INFO):
+        family("particles", text)
+    (said,) = [message for message in caplog.messages if "read as" in message]
+    assert "y down" in said and "Invert Y" in said
+    naming = tomllib.loads(said.partition(" write ")[2])["particles"]
+    assert_allclose(rows_of(family("particles", text, naming)), [ELLIPSE])
+
+
+CELLPROFILER = (
+    "AreaShape_BoundingBoxArea,AreaShape_Center_X,AreaShape_Center_Y,AreaShape_MajorAxisLength,"
+    "AreaShape_MinorAxisLength,AreaShape_Orientation\n12,3,2,4,2,"
+)
+SKIMAGE = "centroid-0,centroid-1,axis_major_length,axis_minor_length,orientation"
+
+
+@pytest.mark.parametrize(
+    ("text", "naming", "angle"),
+    [
+        (f"{CELLPROFILER}{-math.pi / 3}", {"angle_unit": "rad"}, 30),
+        (f"{CELLPROFILER}1.5", {"angle_unit": "deg"}, 91.5),
+        (f"{CELLPROFILER}0", None, 90),
+        (f"{SKIMAGE}\n2,3,4,2,-60", {"angle_unit": "deg"}, 30),
+        (f"x,y,a,b,phi\n3,8,2,1,{math.pi / 6}", {"angle": "phi", "angle_unit": "rad"}, 30),
+    ],
+)
+def test_the_unit_of_the_angles_can_be_given(family, text, naming, angle):
+    assert_allclose(rows_of(family("particles", text, naming)), [[3, 8, 2, 1, angle]])
+
+
+def test_the_unit_of_the_angles_cannot_contradict_their_heading(family):
+    with pytest.raises(TableError, match="Leave angle_unit out"):
+        family("particles", "x,y,a,b,angle (deg)\n3,8,2,1,30", {"angle_unit": "rad"})
+
+
+@pytest.mark.parametrize(
+    ("angles", "warned"), [((0.52, 1.05, 2.6), True), ((0, 1, 5), False), ((0.5, 1.5, 30.5), False)]
+)
+def test_angles_that_look_like_radians_get_a_warning(family, caplog, angles, warned):
+    rows = (f"\n{3 * n},5,1,0.5,{angle}" for n, angle in enumerate(angles))
+    family("particles", "x,y,a,b,angle" + "".join(rows))
+    assert ('angle_unit = "rad"' in warnings_in(caplog)) == warned
+
+
+WINDOW = {"size": 10, "length_unit": "um", "boundary": "mirror", "overlaps": "allow"}
+MATLAB = "Centroid_1,Centroid_2,MajorAxisLength,MinorAxisLength,Orientation"
+
+
+@pytest.mark.parametrize(
+    ("text", "naming", "pixel_size", "warned"),
+    [
+        (f"{SKIMAGE}\n1.75,2,4,2,0", {"spacing": [0.5, 2]}, None, False),
+        (f"{MATLAB}\n3.25,2.25,4,2,0", {"spacing": 0.5}, None, False),
+        (f"{SKIMAGE},area,num_pixels\n1.5,2.5,4,2,0,6,6", None, None, False),
+        (f"{SKIMAGE}\n3.5,5.5,8,4,0", None, 0.5, False),
+        (f"{SKIMAGE}\n1.5,2.5,4,2,0", None, None, True),
+    ],
+)
+def test_centres_in_a_window_move_by_half_a_pixel(family, caplog, text, naming, pixel_size, warned):
+    placed = family("particles", text, naming, {"pixel_size": pixel_size}, cell=WINDOW).placed
+    assert_allclose(placed.centres, [[3, 8]])
+    assert ("spacing" in warnings_in(caplog)) == warned
+
+
+@pytest.mark.parametrize(
+    ("columns", "proposed"), [("area,num_pixels\n{},1.5,6", "0.5"), ("area\n{},6.25", '"?"')]
+)
+def test_a_window_asks_for_the_pixel_of_a_table_that_is_not_in_pixels(family, columns, proposed):
+    text = f"{SKIMAGE},{columns.format('2,3,4,2,0')}"
+    with pytest.raises(TableError) as refusal:
+        family("particles", text, cell=WINDOW)
+    assert str(refusal.value).endswith(f"spacing = {proposed} }}")
+    assert_allclose(family("particles", text).placed.centres, [[3, 8]])  # a periodic cell
+
+
 def test_an_outline_from_an_image_is_not_mirrored(family):
     shape = family("outline", "u,v\n0,0\n1,0\n0,-2", {"x": "u", "y": "v", "y_axis": "down"}).shape
     assert sorted(map(tuple, np.asarray(shape.points).tolist())) == [(0, 0), (0, 2), (1, 0)]

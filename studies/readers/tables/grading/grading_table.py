@@ -48,6 +48,7 @@ class GradingTable:
     """`sizes` is the index of one column, or those of the classes' two edges."""
 
     table: Table
+    naming: Naming
     sizes: tuple[int, ...]
     shares: int
     are_radii: bool
@@ -70,9 +71,10 @@ class GradingTable:
         if len(sizes) == 1 and named_kind in (None, "retained") and _has_both_edges(table, *sizes):
             sizes = [sizes[0], sizes[0] + 1]
         if not naming.by:
-            _warn_of_basis(table, share, is_named=named_kind is not None)
+            _warn_of_basis(table, share, naming, is_named=named_kind is not None)
         return cls(
             table,
+            naming,
             sizes=tuple(sizes),
             shares=shares[0],
             are_radii="radius" in named if named_sizes else size.says(_RADIUS),
@@ -199,13 +201,13 @@ def _kind(table: Table, size: Column, share: Column) -> Kind:
     return "retained" if is_sieved or share.name == "volume_in" else "unstated"
 
 
-def _warn_of_basis(table: Table, share: Column, is_named: bool) -> None:
+def _warn_of_basis(table: Table, share: Column, naming: Naming, is_named: bool) -> None:
     is_unstated = not share.says(_STATED_SHARE) and known_unit(share.unit) in ("%", "-", None)
     is_unstated &= not any(word in share.unit.casefold() for word in ("vol", "wt", "v/v", "w/w"))
     if _counts(share) if is_named else is_unstated:
         table.warn(
-            f'{share} is read as shares of the volume. Give by = "number" beside file = ... if it '
-            'counts particles, or by = "volume" if not.'
+            f"{share} is read as shares of the volume. If it counts particles, write "
+            f'{naming.line(by="number")}. If not, give "volume" there.'
         )
 
 

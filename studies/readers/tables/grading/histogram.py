@@ -1,6 +1,5 @@
 """From a grading curve's sizes and shares to classes, each with two edges and an amount."""
 
-import json
 from typing import NamedTuple
 
 import numpy as np
@@ -128,13 +127,11 @@ def _question_centres(grading: GradingTable, shares: Floats, is_falling: bool) -
         cause = "Weights at decreasing sizes may be retained on sieves, or centred on the sizes."
         raise grading.unclear(cause, size)
     if are_weighed or shares[0] == 0 or shares[-1] == 0:
-        sizes, amounts = (
-            json.dumps(table.reference(index), ensure_ascii=False)
-            for index in (size, grading.shares)
-        )
-        by = ', by = "number"' * grading.by_number
+        keys = {grading.size_role: size, "retained": grading.shares}
+        named = {role: table.reference(index) for role, index in keys.items()}
+        line = grading.naming.line(**named, **({"by": "number"} if grading.by_number else {}))
         table.warn(
             "the sizes are read as the centres of the classes, but may be their edges. If they are "
-            f"the lower edges, give {{ file = ..., {grading.size_role} = {sizes}, retained = "
-            f"{amounts}{by} }}. If they are the centres, write centred in place of retained."
+            f"the lower edges, write {line}. If they are the centres, write centred in place of "
+            "retained."
         )

@@ -58,7 +58,7 @@ def read_grading(
         unit = table.unit_of(grading.sizes[0], lengths)
         listed = percentiles(table, sizes, grading.are_radii, unit)
         return _by_volume(listed, grading.by_number, dimension)
-    return _curve(grading, lengths, dimension, naming)
+    return _curve(grading, lengths, dimension)
 
 
 def _by_volume(listed: Percentiles, by_number: bool, dimension: int) -> Percentiles:
@@ -75,7 +75,7 @@ def _are_percentiles(grading: GradingTable) -> bool:
     return any(np.allclose(shares / whole, [0.1, 0.5, 0.9]) for whole in (1, 100))
 
 
-def _curve(grading: GradingTable, lengths: Lengths, dimension: int, naming: Naming) -> Grading:
+def _curve(grading: GradingTable, lengths: Lengths, dimension: int) -> Grading:
     table = grading.table
     if len(grading.sizes) == 2 and not table.columns[grading.sizes[1]].title:
         # One heading spans both edges, as in "Size class" and "[µm]".
@@ -85,7 +85,7 @@ def _curve(grading: GradingTable, lengths: Lengths, dimension: int, naming: Nami
     table.refuse(in_pan & in_pan.all(), "this is a pan with no sieves. Give the sieves' sizes.")
     shares, kind = read_shares(replace(grading, table=table), in_pan)
     grading = replace(grading, table=table, kind=kind)
-    if not naming.names("diameter", "radius"):
+    if not grading.naming.names("diameter", "radius"):
         grading.refuse_mesh_numbers()
     radii = _radii(grading, in_pan, lengths)
     pan = float(shares[in_pan].sum())

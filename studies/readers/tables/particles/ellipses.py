@@ -1,7 +1,5 @@
 """Tables of ellipses and circles: ours, and those of image analysis."""
 
-import logging
-
 import numpy as np
 
 from microstructures.arrays import Floats
@@ -12,11 +10,14 @@ from studies.readers.tables.particles.particle_table import (
     ParticleTable,
     read_particle_table,
 )
+from studies.readers.tables.particles.placement import (
+    angles_of,
+    centres_of,
+    warn_unless_image_fills_cell,
+)
 from studies.readers.tables.particles.programs import IMAGEJ, KAPITZA
 from studies.readers.text import TextFile
 from studies.readers.units import Lengths
-
-logger = logging.getLogger(__name__)
 
 _DEFAULT_NAMES = ("x", "y", "a", "b", "angle")
 _DESCRIPTIONS = {
@@ -48,17 +49,17 @@ def read_particles(
     particles = ParticleTable.of(table, naming, placed=True)
     _refuse_doubt(particles, placed=True)
     particles, semi_axes = _semi_axes(particles, lengths)
-    centres, size = particles.centres(lengths, height), particles.size
+    centres, size = centres_of(particles, lengths, height), particles.size
     size_quantity = lengths.area_quantity if size == ("area",) else lengths.quantity
     particles.table.refuse_partial_units(
         {particles.indices[role]: lengths.quantity for role in CENTRE}
         | {particles.indices[role]: size_quantity for role in size}
     )
     is_turned = size in AXES or naming.names("angle")
-    angles = particles.angles() if is_turned else np.zeros(len(centres))
+    angles = angles_of(particles) if is_turned else np.zeros(len(centres))
     shapes, sizes = _DESCRIPTIONS[size[0]]
     particles.say_how_it_was_read(shapes, [sizes, f"y {particles.y_axis}"], size[0], lengths)
-    particles.warn_unless_image_fills_cell(centres, height, lengths.unit)
+    warn_unless_image_fills_cell(particles, centres, height, lengths.unit)
     return np.column_stack([centres, semi_axes, angles])
 
 
@@ -92,10 +93,9 @@ def _refuse_doubt(particles: ParticleTable, placed: bool) -> None:
     unread = [table.columns[i] for i in particles.unread(*CENTRE, *size, "area")]
     if particles.program is not KAPITZA:
         if any(column.says(_OF_SHAPE) for column in unread):
-            logger.warning(
-                "%s has no major and minor axes, so its particles are read as circles of the "
-                "same area. %s",
-                *(table.file, particles.program.advice * (particles.program is IMAGEJ)),
+            table.warn(
+                "with no major and minor axes, the particles are read as circles of the same "
+                f"area. {IMAGEJ.advice * (particles.program is IMAGEJ)}"
             )
     elif unread:
         cause = (

@@ -10,6 +10,11 @@ from studies.readers.tables.particles.particle_table import (
     ParticleTable,
     read_particle_table,
 )
+from studies.readers.tables.particles.placement import (
+    angles_of,
+    centres_of,
+    warn_unless_image_fills_cell,
+)
 from studies.readers.tables.particles.programs import KAPITZA
 from studies.readers.text import TextFile
 from studies.readers.units import NUMBER, Lengths
@@ -23,7 +28,7 @@ def read_outline(file: TextFile, lengths: Lengths, naming: Naming = NO_NAMING) -
     particles = ParticleTable.of(table, naming, placed=True)
     if not particles.has(*CENTRE):
         raise particles.unclear("An outline needs the columns x and y.", *CENTRE)
-    points = particles.centres(lengths, height=0.0)
+    points = centres_of(particles, lengths, height=0.0)
     particles.say_how_it_was_read("an outline's points", [f"y {particles.y_axis}"], "x", lengths)
     return points
 
@@ -43,10 +48,10 @@ def read_positions(
         scales = table.numbers(particles.indices["scale"], NUMBER)
         table.refuse(scales < 0, "scale is negative. Fix or remove the row.")
         particles, scales = particles.without_specks(scales == 0), scales[scales > 0]
-    centres = particles.centres(lengths, height)
+    centres = centres_of(particles, lengths, height)
     particles.say_how_it_was_read("positions", [f"y {particles.y_axis}"], "x", lengths)
-    particles.warn_unless_image_fills_cell(centres, height, lengths.unit)
-    return np.column_stack([centres, particles.angles(), scales])
+    warn_unless_image_fills_cell(particles, centres, height, lengths.unit)
+    return np.column_stack([centres, angles_of(particles), scales])
 
 
 def _refuse_doubt(particles: ParticleTable) -> None:

@@ -1,12 +1,9 @@
 """Which columns hold the particles' centres, sizes and angles: as named, or by their program."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from microstructures.arrays import Flags, Floats
+from microstructures.arrays import Flags
 from studies.readers.naming import Naming, UnclearTableError
 from studies.readers.tables.parsing import Column, Table, listed_lines, read_table
 from studies.readers.tables.particles.programs import (
@@ -17,12 +14,9 @@ from studies.readers.tables.particles.programs import (
     PROGRAMS,
     Program,
     is_from_imagej,
-    is_numbered_like_imagej,
 )
 from studies.readers.text import TextFile
-from studies.readers.units import DEGREES, Lengths, known_unit
-
-logger = logging.getLogger(__name__)
+from studies.readers.units import Lengths
 
 CENTRE = ("x", "y")
 AXES = (("a", "b"), ("major", "minor"))
@@ -85,40 +79,6 @@ class ParticleTable:
             if index not in read and name not in LABELS and any(self.table.texts(index))
         ]
 
-    def centres(self, lengths: Lengths, height: float) -> Floats:
-        """The points (rows, 2), with y up. A y that points down is measured from this height."""
-        self._check_plane()
-        points = self.table.lengths([self.indices[role] for role in CENTRE], lengths)
-        is_in_pixels = known_unit(self.table.stated_unit(self.indices["x"])) in (None, "px")
-        if is_in_pixels and not self.naming.names("x"):
-            corner = self.program.corner + self.program.corner_in_window * lengths.in_window
-            points -= corner * lengths.quantity.bare
-        if self.y_down:
-            points[:, 1] = height - points[:, 1]
-        return points
-
-    def angles(self) -> Floats:
-        """In degrees, anticlockwise from x as seen."""
-        program, index = self.program, self.indices.get("angle")
-        if index is None:
-            return np.zeros(len(self.table.rows))
-        if self.naming.names("angle"):
-            if not self._has_our_angles and [index] == program.columns(self.table).get("angle"):
-                self.table.warn(
-                    f"a named angle is read in degrees, anticlockwise from x, but {program.name} "
-                    "measures it in another way. Leave angle out, and it is converted."
-                )
-            return self.table.numbers(index, DEGREES)
-        angles = self.table.numbers(index, program.angle_unit)
-        if program.angle_offset:
-            self.table.refuse(
-                np.abs(angles) > 90.5,
-                f"the orientation is larger than a right angle, which {program.name} never "
-                "writes. If it is in degrees and not radians, rename the column to orientation "
-                "(deg).",
-            )
-        return program.angle_offset + program.angle_sign * angles
-
     def without_specks(self, is_speck: Flags, advice: str = "") -> "ParticleTable":
         """The rows whose particles have a size."""
         if is_speck.all():
@@ -135,23 +95,16 @@ class ParticleTable:
         source = "the named columns" if self.naming.columns else self.program.name
         unit, count = self.table.unit_of(self.indices[role], lengths), len(self.table.rows)
         what += f" from {source}" if source else ""
-        self.table.say(f"read as {what} ({', '.join(details)}), in {unit}; {count} in total.")
-
-    def warn_unless_image_fills_cell(self, centres: Floats, height: float, unit: str) -> None:
-        """Particles that are spread over an image seldom leave its lower half empty."""
-        depth = height - float(centres[:, 1].min())
-        reach = max(depth / height, 0)
-        if self.y_down and (reach > 1 or (reach < 0.5 and reach ** len(centres) < 0.01)):
-            logger.warning(
-                "%s reaches y = %.6g %s, in a cell of height %.6g %s. Check pixel_size, and that "
-                "cell.size is that of the image, in length_unit and not in pixels.",
-                *(self.table.file, depth, unit, height, unit),
-            )
+        how = f"read as {what} ({', '.join(details)}), in {unit}; {count} in total."
+        if self.program is IMAGEJ and "y down" in details and not self.naming.y_axis:
+            line = self.naming.line(y_axis="up")
+            how += f' If y points up, as with ImageJ\'s "Invert Y coordinates", write {line}'
+        self.table.say(how)
 
     def unclear(self, cause: str, *roles: str) -> UnclearTableError:
         """The refusal that proposes to name these roles, with the columns that are known."""
         proposal: dict[str, int | str | None] = {role: self.indices.get(role) for role in roles}
-        if proposal.get("angle") is not None and not self._has_our_angles:
+        if proposal.get("angle") is not None and not self.program.has_our_angles:
             del proposal["angle"]  # naming it would lose its conversion
         if "y" in roles:
             proposal["y_axis"] = self.y_axis if self.knows_y_axis else None
@@ -162,31 +115,6 @@ class ParticleTable:
         """Whether the user, the program or headings of our own tell which way y points."""
         is_ours = self.has("x") and self.table.columns[self.indices["x"]].title != "X"
         return bool(self.naming.y_axis) or self.y_down or is_ours
-
-    @property
-    def _has_our_angles(self) -> bool:
-        return (self.program.angle_sign, self.program.angle_offset) == (1, 0)
-
-    def _check_plane(self) -> None:
-        """Refuse centres in 3D, and warn of a y that may point down or of several images."""
-        table = self.table
-        is_3d = table.has("centroid_0", "centroid_2") or table.has("centroid_3")
-        if is_3d and not self.naming.names("x"):
-            raise table.error("the centroids are in 3D. Measure one section.")
-        is_image = self.program.y_down or is_numbered_like_imagej(table)
-        if is_image and not self.y_down and not self.naming.y_axis:
-            logger.warning(
-                '%s is read with y up, but seems to be measured on an image. Give y_axis = "down" '
-                'or "up" beside file = ... to say which it is.',
-                table.file,
-            )
-        for index, name in enumerate(table.names):
-            if name in ("slice", "imagenumber") and len(set(table.texts(index))) > 1:
-                logger.warning(
-                    "%s holds particles of several images, which are all put into one cell. Keep "
-                    "the rows of one image, or use sample_from.",
-                    table.file,
-                )
 
 
 def read_particle_table(file: TextFile, naming: Naming, default_names: Sequence[str]) -> Table:

@@ -22,12 +22,17 @@ class Program:
     headings: Mapping[str, str]
     y_down: bool = True
     angle_unit: Quantity = DEGREES
+    once_wrote_radians: bool = False
     angle_sign: float = 1.0
     angle_offset: float = 0.0
     corner: float = 0.0  # both coordinates of the image's top left corner, in pixels
     corner_in_window: float = 0.0  # likewise, where a periodic cell may ignore the shift
     required: tuple[str, ...] = ()  # names that tell this version of the program from others
     advice: str = ""  # for a table that lacks a column
+
+    @property
+    def has_our_angles(self) -> bool:
+        return (self.angle_sign, self.angle_offset) == (1, 0)
 
     def columns(self, table: Table) -> dict[str, list[int]]:
         """For each role that the table fills, the columns that have its first name."""
@@ -106,6 +111,7 @@ PROGRAMS = (
         _CELLPROFILER,
         headings={**_CELLPROFILER.headings, "angle": "areashape_orientation"},
         angle_offset=90.0,
+        once_wrote_radians=True,  # 4.0 and 4.1
         required=("areashape_boundingboxarea",),
         advice="",
     ),
