@@ -6,6 +6,7 @@ from .analyses.shape_check import ShapeCheck as ShapeCheck
 from .analyses.shape_check import check_shape as check_shape
 from .analyses.solving import Result as Result
 from .analyses.solving import solve as solve
+from .analyses.stacks import StackResult as StackResult
 from .case import Case as Case
 from .case import CaseError as CaseError
 from .case import generate as generate

@@ -20,7 +20,7 @@ from microstructures.images.fitting.least_squares import Fit, changed
 from microstructures.images.fitting.moving_apart import moved_apart
 from microstructures.images.fitting.particles import fitted_particles
 from microstructures.images.fitting.underlay import underlaid
-from microstructures.images.traced import TracedFamily, TracedImage
+from microstructures.images.traced import TracedFamily, TracedImage, inner_length
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -172,6 +172,11 @@ class FittedImage:
             TracedFamily(own.name, int(count), float(areas[family == number].sum()), own.coating)
             for number, (own, count) in enumerate(zip(self.cell.families, self.counts, strict=True))
         )
+
+    @property
+    def interface_length(self) -> float:
+        """The length of all boundaries between two regions, without the border of a window."""
+        return inner_length(self.region_map)
 
     @cached_property
     def region_map(self) -> RegionMap:

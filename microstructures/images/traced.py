@@ -51,6 +51,12 @@ class TracedFamily:
         return self.count
 
 
+def inner_length(region_map: RegionMap) -> float:
+    points = region_map.arcs.points[region_map.sides[:, 1] != OUTSIDE]
+    speeds = norm(SLOPES @ (points - points[:, :1]))
+    return float((speeds @ WEIGHTS).sum())
+
+
 class TracedImage:
     """A segmented picture with smooth boundaries, which `fem.homogenize` takes in place of a cell.
 
@@ -216,9 +222,7 @@ class TracedImage:
     @property
     def interface_length(self) -> float:
         """The length of all boundaries between two regions, without the border of a window."""
-        points = self.region_map.arcs.points[self.region_map.sides[:, 1] != OUTSIDE]
-        speeds = norm(SLOPES @ (points - points[:, :1]))
-        return float((speeds @ WEIGHTS).sum())
+        return inner_length(self.region_map)
 
     @property
     def pixel_edges(self) -> int:
@@ -229,6 +233,11 @@ class TracedImage:
     def thin_share(self) -> float:
         """The share of the boundaries that lies along a feature or a gap one pixel wide."""
         return self.grid.thin_share
+
+    @property
+    def specks(self) -> int:
+        """The number of pieces and holes of at most four pixels."""
+        return int(np.count_nonzero(self._pieces.areas <= 4))
 
     @property
     def doubtful_corners(self) -> int:

@@ -2,6 +2,7 @@
 
 solving                   the conductivity by finite elements, beside Mori-Tanaka
 bounds_table              that result as a table, with the digits that its bounds justify
+stacks                    the same for each slice of a stack, with their mean and spread
 remarks                   the notes below that table
 estimating                the conductivity by mean-field schemes
 fitting/                  keys of a case from measurements

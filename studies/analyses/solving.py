@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import fem
-from microstructures import Box, Cell, MeshError, TracedImage
+from microstructures import Box, Cell, FittedImage, MeshError, TracedImage
 from microstructures.arrays import Flags, Floats
 from studies.analyses import remarks
 from studies.analyses.bounds_table import summarise
+from studies.analyses.stacks import StackResult, solve_slices
 from studies.case import Case, CaseLike, as_case, cell_record, generate, located, media
 from studies.case.geometry.base import Assessment, Progress
 from studies.mean_field import conductivity_along_fibres, mori_tanaka_of_cell
@@ -47,6 +48,9 @@ class Result(PrintsAsTable):
     half_pixel_range, half_pixel_uncertainty
         For an image: the lowest and highest k_xx, and then k_yy (2, 2), if its boundaries move by
         half a pixel, and the largest relative change. Otherwise None and NaN.
+    fit_uncertainty
+        In place of those, for an image with fitted shapes: the largest relative change if their
+        sizes change by their standard errors. Otherwise NaN.
     case, cell
         What was solved. Lengths are in `case.length_unit`.
     solution
@@ -66,6 +70,7 @@ class Result(PrintsAsTable):
     mori_tanaka: Floats
     half_pixel_range: Floats | None = None
     _warnings_of_solving: tuple[str, ...] = ()
+    _moved: Floats | None = None  # its entry of the geometry's `moved_conductivities`
 
     @classmethod
     def of(cls, case: Case, solution: fem.Solution | fem.BoxSolution) -> "Result":
@@ -106,7 +111,7 @@ class Result(PrintsAsTable):
         return cls(case, solution, estimate)
 
     @property
-    def cell(self) -> Cell | TracedImage | Box:
+    def cell(self) -> Cell | TracedImage | FittedImage | Box:
         return self.solution.cell
 
     @property
@@ -127,7 +132,11 @@ class Result(PrintsAsTable):
 
     @property
     def half_pixel_uncertainty(self) -> float:
-        return self._assessment.figures.get("half_pixel_uncertainty", np.nan)
+        return self._figure("half_pixel_uncertainty")
+
+    @property
+    def fit_uncertainty(self) -> float:
+        return self._figure("fit_uncertainty")
 
     @property
     def warnings(self) -> list[str]:
@@ -229,11 +238,16 @@ class Result(PrintsAsTable):
             **self._assessment.figures,
         }
 
+    def _figure(self, name: str) -> float:
+        value = self._assessment.figures.get(name)
+        return np.nan if value is None else value
+
     @cached_property
     def _assessment(self) -> Assessment:
         moved = (
             np.full((2, 2), np.nan) if self.half_pixel_range is None else self.half_pixel_range.T
         )
+        moved = moved if self._moved is None else self._moved
         return self.case.geometry.assess(media(self.case), self.conductivity, moved)
 
     @property
@@ -241,7 +255,7 @@ class Result(PrintsAsTable):
         return why_no_estimate(self.case, self.cell.volume_fraction)
 
 
-def solve(case: CaseLike, *, progress: Progress | None = None) -> Result:
+def solve(case: CaseLike, *, progress: Progress | None = None) -> Result | StackResult:
     """Generate the case's cell, and bound its conductivity to the case's tolerance.
 
     Parameters
@@ -250,12 +264,13 @@ def solve(case: CaseLike, *, progress: Progress | None = None) -> Result:
         A Case, the path of a case file, or a dictionary of its keys. Conductivities are in
         W/(m K), conductances in W/(m² K), and lengths in `cell.length_unit`.
     progress
-        A function that is called often with a line on what the solver of spheres is doing.
+        A function that is called often with a line on the work, for spheres and for stacks.
 
     Returns
     -------
     Result
-        The tensor with its bounds in W/(m K), beside Mori-Tanaka.
+        The tensor with its bounds in W/(m K), beside Mori-Tanaka. For several slices of a stack,
+        it is a StackResult.
 
     Raises
     ------
@@ -273,6 +288,12 @@ def solve(case: CaseLike, *, progress: Progress | None = None) -> Result:
     6.34 35.3
     """
     case = as_case(case)
+    if case.geometry.slices:
+        return solve_slices(case, lambda one: _with_warnings(one, None).record(), progress)
+    return _with_warnings(case, progress)
+
+
+def _with_warnings(case: Case, progress: Progress | None) -> Result:
     with collected() as warnings:
         result = _solved(case, progress)
     return replace(result, _warnings_of_solving=tuple(warnings))
@@ -289,4 +310,4 @@ def _solved(case: Case, progress: Progress | None) -> Result:
     for warning in assessment.warnings:
         logger.warning("%s", warning)
     half_pixel_range = assessment.figures.get("half_pixel_range")
-    return replace(Result.of(case, solution), half_pixel_range=half_pixel_range)
+    return replace(Result.of(case, solution), half_pixel_range=half_pixel_range, _moved=moved)

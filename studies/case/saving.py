@@ -148,6 +148,7 @@ def _beside(path: Path, ending: str) -> Path:
 def _placed_keys(path: Path, case: Case, cell: Any) -> dict[str, Any]:
     """The materials and settings of the case, around the keys that place this cell."""
     given = plain(case.source.keys)
+    own_keys = case.geometry.own_keys.by_table.get("matrix", ())
     placed = case.geometry.saved_keys(cell, lambda ending: _beside(path, ending).name)
     families = [
         {key: keys[key] for key in _MATERIAL_KEYS if key in keys} | placing
@@ -157,7 +158,7 @@ def _placed_keys(path: Path, case: Case, cell: Any) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         **placed,
         "cell": {"size": cell.size.tolist(), "length_unit": case.length_unit} | placed["cell"],
-        "matrix": given["matrix"],
+        "matrix": {key: value for key, value in given["matrix"].items() if key not in own_keys},
         "inclusions": families,
         "solver": case.solver.model_dump(exclude_none=True, exclude={"half_pixel"}),
     }

@@ -39,11 +39,14 @@ def generate(
     print(case.geometry.describe(cell))
     logger.info("Wrote %s.", ", ".join(map(str, written)))
     if plot:
-        save_picture(cell.plot(unit=case.length_unit), plot)
+        save_picture(cell.plot(unit=case.shown_unit), plot)
     if pair_correlation:
         from studies.plots.pair_correlation import plot_pair_correlation
 
-        save_picture(plot_pair_correlation(cell, case.length_unit), pair_correlation)
+        save_picture(
+            plot_pair_correlation(case.geometry.particles_of(cell), case.shown_unit),
+            pair_correlation,
+        )
 
 
 def mesh(

@@ -62,7 +62,7 @@ def solve(
     with showing(result, as_json):
         if plot:
             save_picture(result.plot(), plot)
-        if export:
+        if export and isinstance(result, solving.Result):  # A stack has been refused above.
             from studies.export import write_solution
 
             write_solution(export, case, result.solution)

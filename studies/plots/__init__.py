@@ -4,6 +4,7 @@ Cells and the shared style are in `microstructures.drawing`, and fields in `fem.
 
 saving              a figure to a file
 shape               one shape, beside a cell of it
+slices              the conductivity of each slice of a stack
 pair_correlation    how random a cell is
 fitted_curves, fit  measurements, with the fitted model and its reach
 sweep               a study's plots as whole figures. They are drawn in `studies.sweep`

@@ -45,6 +45,8 @@ class Row:
     half_pixel_uncertainty : float or None
         For an image, the largest relative change of k_xx or k_yy if its boundaries move by half a
         pixel. None if there is no image.
+    fit_uncertainty : float or None
+        In its place for fitted shapes: the change if their sizes change by their standard errors.
     warnings : str
         Every warning about the case, its cell and this result.
     k_zz, k_xz, k_yz : float or None
@@ -82,6 +84,7 @@ class Row:
     k_zz: float | None = None
     k_xz: float | None = None
     k_yz: float | None = None
+    fit_uncertainty: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,8 +133,8 @@ class Summary:
         The mean of Mori-Tanaka for each cell's own particles, and `mori_tanaka_cell / mean − 1`.
     spanning, spanning_x, spanning_y : int
         How many of the solved cells are spanned by some family: along x or y, along x, and along y.
-    half_pixel_uncertainty : float or None
-        For an image, that of its row.
+    half_pixel_uncertainty, fit_uncertainty : float or None
+        For an image, those of its row.
     estimates : mapping or None
         In a sweep of estimates, the columns of the schemes and bounds. Each is also an attribute,
         such as `self_consistent`. There `failed` is 1 if the point has no estimates.
@@ -164,6 +167,7 @@ class Summary:
     half_pixel_uncertainty: float | None = None
     estimates: Mapping[str, float] | None = None
     warnings: str = ""
+    fit_uncertainty: float | None = None
 
     def __getattr__(self, name: str) -> float:
         if name != "estimates" and self.estimates and name in self.estimates:

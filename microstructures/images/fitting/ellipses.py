@@ -33,7 +33,7 @@ class Ellipses:
 
     @property
     def rows(self) -> Floats:
-        angles = np.degrees(np.angle(self.e)) / 2
+        angles = np.degrees(np.angle(self.e + 0.0)) / 2  # −0.0 has the angle π
         return np.c_[self.values[:, CENTRE], self.major, self.minor, angles]
 
     def __len__(self) -> int:

@@ -90,6 +90,11 @@ class CaseGeometry(ABC, Generic[Made]):
         """Why a study of this case is one of estimates alone, or else ""."""
         return ""
 
+    @property
+    def slices(self) -> tuple[int, ...]:
+        """The values of cell.slice that are solved one by one, if it has no single cell."""
+        return ()
+
     @abstractmethod
     def cell(self) -> Made:
         """What `fem.homogenize` takes, for the case's seed."""
@@ -133,6 +138,10 @@ class CaseGeometry(ABC, Generic[Made]):
     @abstractmethod
     def volume_fractions(self, cell: Made) -> list[float]:
         """The share of the cell that each family shows."""
+
+    def particles_of(self, cell: Any) -> Any:
+        """The placed particles of the cell, for their statistics."""
+        return cell
 
     def contacts(self, cell: Any) -> int:
         """The number of pairs of particles that share a boundary."""

@@ -4,7 +4,9 @@ from typing import Any
 
 from studies.case.errors import CaseError
 from studies.case.geometry.base import CaseGeometry, OwnKeys
+from studies.case.geometry.image.fitted import FittedGeometry
 from studies.case.geometry.image.geometry import ImageGeometry
+from studies.case.geometry.image.stack import StackGeometry
 from studies.case.geometry.particles.geometry import ParticleGeometry
 from studies.case.geometry.spheres import SphereGeometry
 from studies.case.keys import CaseKeys
@@ -14,6 +16,8 @@ from studies.case.source import Source
 
 # A case has the first of these that its keys choose.
 GEOMETRIES: tuple[type[CaseGeometry[Any]], ...] = (
+    StackGeometry,
+    FittedGeometry,
     ImageGeometry,
     SphereGeometry,
     ParticleGeometry,

@@ -10,7 +10,14 @@ from microstructures import PACKING_METHODS, Shape
 from microstructures.images import MOST_SMOOTHING
 from microstructures.packing import SPHERE_METHODS
 from studies.case.keys.stored_images import ImageArray
-from studies.case.keys.table_file import GradingKeys, OutlineKeys, ParticleTableKeys, PositionKeys
+from studies.case.keys.table_file import (
+    GradingKeys,
+    NameOrNumber,
+    OutlineKeys,
+    ParticleTableKeys,
+    PositionKeys,
+    TableKeys,
+)
 from studies.case.keys.values import (
     MOST_INCLUSIONS,
     FileName,
@@ -36,6 +43,7 @@ _LENGTH = "a length above zero, in cell.length_unit"
 _TENSOR = "a symmetric, positive definite tensor such as [[4, 1], [1, 2]]"
 _MARGIN = "the number of pixels to remove on that side"
 _PIXELS = "the values that the phase has in the image"
+_Slice = Annotated[Whole, Field(ge=1)]
 
 
 class CropKeys(Keys):
@@ -69,7 +77,9 @@ class CellKeys(Keys):
     smoothing: Annotated[Number, Field(ge=0, le=MOST_SMOOTHING)] = give(
         f"a number of pixels from 0 to {MOST_SMOOTHING}", 1.0
     )
-    slice: Annotated[Whole, Field(ge=1)] | None = give("a whole number, counted from 1", None)
+    slice: _Slice | Literal["all"] | Annotated[tuple[_Slice, ...], Field(min_length=1)] | None = (
+        give('a whole number, counted from 1, a list of such numbers, or "all"', None)
+    )
     crop: CropKeys | None = give(
         "the pixels to remove from left, right, top or bottom, such as { bottom = 60 }", None
     )
@@ -105,6 +115,11 @@ class OrientationKeys(Keys):
     tensor: tuple[tuple[Number, ...], ...] | None = give(
         "an orientation tensor, such as [[0.8, 0], [0, 0.2]], or with three rows in 3D", None
     )
+
+
+class AngleTableKeys(TableKeys):
+    label: NameOrNumber | None = give("the heading or number of the column of labels", None)
+    angle: NameOrNumber | None = give("the heading or number of the column of angles", None)
 
 
 class InclusionKeys(Keys):
@@ -164,6 +179,10 @@ class InclusionKeys(Keys):
 
     pixels: Any = give(_PIXELS, None)
     labels: StrictBool = give("true or false", False)
+    split: StrictBool = give("true or false", False)
+    angles: FileName | AngleTableKeys | None = give(
+        'a table with the columns label and angle, as a "file.csv"', None
+    )
 
     @property
     def parameters(self) -> dict[str, object]:

@@ -1,6 +1,7 @@
 """The angle of each labelled grain of an image."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,11 +11,13 @@ from studies.readers.text import TextFile
 from studies.readers.units import DEGREES, NUMBER
 
 _ROLES = ("label", "angle")
-_COLOUR = re.compile(r"#?[0-9a-fA-F]{6}")
+_COLOUR = "[0-9a-fA-F]{6}"
 
 
 def read_angles(file: TextFile, of_colours: bool, naming: Naming = NO_NAMING) -> dict[float, float]:
     """Degrees by label. A label is the grain's value in the image, or its colour as 0xRRGGBB."""
+    if of_colours:  # A line that starts with # would be a comment.
+        file = replace(file, text=re.sub(rf"#(?={_COLOUR}\b)", "", file.text))
     table = read_table(file, _ROLES.__contains__, naming, default_names=_ROLES)
     columns = {role: table.index(role) for role in _ROLES if table.has(role)} | table.find(naming)
     if len(columns) < len(_ROLES):
@@ -24,10 +27,10 @@ def read_angles(file: TextFile, of_colours: bool, naming: Naming = NO_NAMING) ->
     if of_colours:
         texts = table.texts(columns["label"])
         table.refuse(
-            np.array([not _COLOUR.fullmatch(text) for text in texts], bool),
-            "the image has colours, so give the label as the grain's colour, such as ff0000.",
+            np.array([not re.fullmatch(_COLOUR, text) for text in texts], bool),
+            "the image has colours, so give the label as the grain's colour, such as #ff0000.",
         )
-        labels = np.array([int(text[-6:], 16) for text in texts], float)
+        labels = np.array([int(text, 16) for text in texts], float)
     else:
         labels = table.numbers(columns["label"], NUMBER)
     angles = table.numbers(columns["angle"], DEGREES)

@@ -29,7 +29,7 @@ from studies.sweep.definition.axes import canonical_key, is_number
 from studies.sweep.definition.sharing import is_material, length_scale, owner_and_path
 from studies.sweep.definition.study import Study
 from studies.sweep.execution.job import EXPECTED_ERRORS, Job, explained
-from studies.sweep.records import Estimate, Outcome, Row
+from studies.sweep.records import ROW_COLUMNS, Estimate, Outcome, Row
 
 
 @dataclass(frozen=True)
@@ -68,8 +68,8 @@ class CellJob(Job):
                 yield outcome(index, self.failure(str(bounds)))
                 continue
             assessment = geometry.assess(all_media[index], bounds.conductivity, moved[index])
-            uncertainty = assessment.figures.get("half_pixel_uncertainty")
-            row = replace(_row(facts, bounds, estimates[index]), half_pixel_uncertainty=uncertainty)
+            figures = {name: x for name, x in assessment.figures.items() if name in ROW_COLUMNS}
+            row = replace(_row(facts, bounds, estimates[index]), **figures)
             missed = [TOLERANCE_NOT_MET] * (bounds.gap > solver.tolerance)
             yield outcome(index, row, [*missed, *assessment.warnings])
 

@@ -34,6 +34,8 @@ def table(points: Sequence[Summary]) -> tuple[list[str], list[list[str]]]:
         more["change for half a pixel"] = [
             if_known(p.half_pixel_uncertainty, ".2%") for p in points
         ]
+    if any(point.fit_uncertainty is not None for point in points):
+        more["uncertainty of the fit"] = [if_known(p.fit_uncertainty, ".2%") for p in points]
     lines = zip(map(_line, points), *more.values(), strict=True)
     return [*columns, *more], [[*line, *rest] for line, *rest in lines]
 

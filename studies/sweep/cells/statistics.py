@@ -45,6 +45,7 @@ def summarise(
             spanning_x=sum(row.spans_x == 1 for row in solved),
             spanning_y=sum(row.spans_y == 1 for row in solved),
             half_pixel_uncertainty=solved[0].half_pixel_uncertainty,  # an image is one cell
+            fit_uncertainty=solved[0].fit_uncertainty,
         )
         notes += warnings
         notes += _on_exact_values(solved)

@@ -1,14 +1,18 @@
-"""How much the conductivity of an image changes if its boundaries move by half a pixel."""
+"""How much the conductivity of an image changes if its boundaries move by their uncertainty.
+
+That is half a pixel for a traced boundary, and the standard error of the size for a fitted one.
+"""
 
 import logging
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 
 import fem
-from microstructures import InputError, MeshError, TracedImage
+from microstructures import FittedImage, InputError, MeshError, TracedImage
 from microstructures.arrays import Floats
 from studies.case.geometry.base import Media
 
@@ -18,8 +22,15 @@ logger = logging.getLogger(__name__)
 _TOLERANCE_PER_AREA = 0.1
 _TOLERANCES = (1e-4, 0.03)
 
+Image: TypeAlias = TracedImage | FittedImage
 
-def moved_conductivities(image: TracedImage, composites: Sequence[Media]) -> Floats:
+
+def tolerance_for(image: TracedImage) -> float:
+    moving_area = image.interface_length * image.pixel_size.mean() / 2 / image.area
+    return float(np.clip(_TOLERANCE_PER_AREA * moving_area, *_TOLERANCES))
+
+
+def moved_conductivities(image: Image, composites: Sequence[Media], tolerance: float) -> Floats:
     """k_xx and k_yy (composites, 2, 2) with all boundaries moved one way, and then the other.
 
     The better conductor advances everywhere, or retreats everywhere, so that the changes add up.
@@ -31,8 +42,6 @@ def moved_conductivities(image: TracedImage, composites: Sequence[Media]) -> Flo
         order = tuple(np.argsort(_effective_conductivities(image, composite), kind="stable"))
         sharing[min(order, order[::-1])].append(index)
 
-    moving_area = image.interface_length * image.pixel_size.mean() / 2 / image.area
-    tolerance = float(np.clip(_TOLERANCE_PER_AREA * moving_area, *_TOLERANCES))
     phase_of_label = np.r_[0, 1 + image.family_of_label]
     for order, indices in sharing.items():
         # Between two particles of one family, the one with the higher label advances first.
@@ -43,11 +52,11 @@ def moved_conductivities(image: TracedImage, composites: Sequence[Media]) -> Flo
                 points = [composites[index] for index in indices]
                 for point, outcome in fem.homogenize_many(moved, points, tolerance):
                     if isinstance(outcome, fem.ToleranceError):
-                        logger.warning("The half-pixel uncertainty is not known. %s", outcome)
+                        logger.warning("The uncertainty of the image is not known. %s", outcome)
                     else:
                         found[indices[point], way] = outcome.conductivity.diagonal()
             except (InputError, MeshError) as error:
-                logger.warning("The half-pixel uncertainty is not known. %s", error)
+                logger.warning("The uncertainty of the image is not known. %s", error)
     return found
 
 
@@ -65,7 +74,7 @@ def relative_change(conductivity: Floats, moved: Floats) -> float:
     return float(np.where(moved == own, 0, changes).max())
 
 
-def _effective_conductivities(image: TracedImage, composite: Media) -> list[float]:
+def _effective_conductivities(image: Image, composite: Media) -> list[float]:
     """Of the matrix, and of a typical particle of each family in series with its interface."""
     matrix, materials = composite
     effective = [float(np.max(matrix))]

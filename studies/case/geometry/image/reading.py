@@ -1,23 +1,28 @@
 """The image of a case: read, given a scale, and divided among the matrix and the families."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from microstructures import Particles, TracedImage
+from microstructures import FittedImage, Particles, TracedImage
 from microstructures.arrays import Floats
 from studies.case.errors import CaseError, located
 from studies.case.families.family import CaseFamily
+from studies.case.geometry.image import flaws
+from studies.case.geometry.image.angles import angles_of_labels
 from studies.case.keys import CaseKeys, CellKeys
 from studies.case.source import Source
 from studies.readers.images import SQUARE_ENOUGH, Picture, Selection, label_pixels, parse_selection
+from studies.readers.images.colours import channels
 from studies.readers.tables import METRES
 
 logger = logging.getLogger(__name__)
+
+_BACKDROP = 2000  # pixels along a side, which is more than a plot shows
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,39 +32,59 @@ class CaseImage:
     name: str
     traced: TracedImage
     scale_from: str  # "case", "ImageJ", "OME", or "" if lengths are in pixels
+    fitted: FittedImage | None = None  # if a family has a shape
+    slices: int = 1  # in the file
+
+    @property
+    def cell(self) -> TracedImage | FittedImage:
+        return self.fitted or self.traced
 
     @cached_property
     def fractions(self) -> Floats:
-        """The share (families,) of the pixels that each family has."""
+        """The share (families,) of the picture that each family has."""
+        if self.fitted:
+            return np.array([family.area for family in self.fitted.families]) / self.fitted.area
         return self.traced.pixel_counts / self.traced.labels.size
 
     @cached_property
     def ellipses(self) -> list[tuple[Particles, Floats]] | None:
-        return self.traced.ellipses()
+        return self.cell.ellipses()
 
 
 def read_case_image(keys: CaseKeys, families: Sequence[CaseFamily], source: Source) -> CaseImage:
     """The image is remembered, because a sweep makes many cases that differ in materials alone."""
-    phases = [_selection("matrix", keys.matrix.pixels, has_labels=False)]
-    for family, own in zip(families, keys.inclusions, strict=True):
-        phases.append(_selection(family.label, own.pixels, own.labels))
-    names = [family.name for family in families]
-
     # Only the latest is kept: a sweep over many images would otherwise hold them all.
-    settings = repr((keys.cell, phases, names))
-    image = source.latest(settings, lambda: _read(keys.cell, phases, names, source))
+    shaping = [
+        (family.name, own.split, own.shape, own.angles, family.thickness)
+        for family, own in zip(families, keys.inclusions, strict=True)
+    ]
+    settings = repr((keys.cell, _selections(keys, families), shaping))
+    image = source.latest(settings, lambda: _read(keys, families, source))
     if not image.scale_from:
-        _refuse_if_size_matters(families, phases)
+        _refuse_if_size_matters(families, keys)
     return image
 
 
-def measured_in(image: CaseImage, families: Sequence[CaseFamily]) -> list[CaseFamily]:
+def check_pixels(keys: CaseKeys, families: Sequence[CaseFamily], source: Source) -> None:
+    """Raise InputError unless the picture can be read, and every pixel has a phase and an angle."""
+    picture = _picture(keys.cell, source)
+    labelled = label_pixels(picture, _selections(keys, families))
+    angles_of_labels(keys, picture, *labelled, source)
+
+
+def measured_in(
+    image: CaseImage, keys: CaseKeys, families: Sequence[CaseFamily]
+) -> list[CaseFamily]:
     """The families with their amounts, and with ellipses that stand for them in estimates."""
     measured = []
-    for index, family in enumerate(families):
-        count, fraction = int(image.traced.counts[index]), float(image.fractions[index])
+    for index, (family, own) in enumerate(zip(families, keys.inclusions, strict=True)):
+        count, fraction = int(image.cell.counts[index]), float(image.fractions[index])
         family = replace(
-            family, count=count, volume_fraction=fraction, may_be_cut=True, is_in_image=True
+            family,
+            count=count,
+            volume_fraction=fraction,
+            may_be_cut=True,
+            is_in_image=not own.shape,
         )
         if image.ellipses and count:
             ellipses, shares = image.ellipses[index]
@@ -68,19 +93,32 @@ def measured_in(image: CaseImage, families: Sequence[CaseFamily]) -> list[CaseFa
     return measured
 
 
+def _selections(keys: CaseKeys, families: Sequence[CaseFamily]) -> list[Selection]:
+    phases = [_selection("matrix", keys.matrix and keys.matrix.pixels, has_labels=False)]
+    for family, own in zip(families, keys.inclusions, strict=True):
+        phases.append(_selection(family.label, own.pixels, own.labels))
+    return phases
+
+
 def _selection(label: str, pixels: Any, has_labels: bool) -> Selection:
     with located(label):
         selection = parse_selection([] if pixels is None else pixels)
     return replace(selection, name=label, has_labels=has_labels)
 
 
-def _read(cell: CellKeys, phases: list[Selection], names: list[str], source: Source) -> CaseImage:
-    assert cell.image is not None
+def _picture(cell: CellKeys, source: Source) -> Picture:
+    assert cell.image is not None and not isinstance(cell.slice, str | tuple)
     picture = source.picture(cell.image, cell.slice)
-    if cell.crop:
-        picture = picture.cropped(**cell.crop.model_dump())
+    return picture.cropped(**cell.crop.model_dump()) if cell.crop else picture
+
+
+def _read(keys: CaseKeys, families: Sequence[CaseFamily], source: Source) -> CaseImage:
+    """The warnings about the picture are given here, long before it is solved."""
+    cell, picture = keys.cell, _picture(keys.cell, source)
     pixel_size, scale_from = _scale(cell, picture)
-    labels, family_of_label = label_pixels(picture, phases)
+    if not scale_from:
+        _refuse_if_size_matters(families, keys)  # before a coating is given a size in pixels
+    labels, family_of_label = label_pixels(picture, _selections(keys, families))
     traced = TracedImage(
         labels,
         pixel_size,
@@ -88,9 +126,32 @@ def _read(cell: CellKeys, phases: list[Selection], names: list[str], source: Sou
         smoothing=cell.smoothing,
         min_area_pixels=cell.min_area_pixels,
         family_of_label=family_of_label,
-        names=names,
+        names=[family.name for family in families],
+        angles=angles_of_labels(keys, picture, labels, family_of_label, source),
+        split=[own.split and not own.shape for own in keys.inclusions],
+        backdrop=_backdrop(picture),
     )
-    return CaseImage(picture.name, traced, scale_from)
+    _warn(flaws.of_the_pixels(traced, keys), picture, cell)
+    shapes = [cast(str | None, own.shape) for own in keys.inclusions]
+    if not any(shapes):
+        return CaseImage(picture.name, traced, scale_from, None, picture.slices)
+    fitted = FittedImage(traced, shapes, [family.thickness for family in families])
+    _warn(flaws.of_the_fit(fitted, keys), picture, cell)
+    return CaseImage(picture.name, traced, scale_from, fitted, picture.slices)
+
+
+def _warn(warnings: Iterable[str], picture: Picture, cell: CellKeys) -> None:
+    for warning in warnings:
+        logger.warning("%s", flaws.with_its_slice(warning, picture.slices, cell))
+
+
+def _backdrop(picture: Picture) -> np.ndarray:
+    """The picture as the user sees it, with no more pixels than a plot shows."""
+    step = 1 + (max(picture.values.shape) - 1) // _BACKDROP
+    values = picture.values[::step, ::step]
+    if picture.is_colour or picture.palette is not None:
+        return channels(picture.colours(values))
+    return -values.astype(np.float32) if picture.is_inverted else values.copy()
 
 
 def _scale(cell: CellKeys, picture: Picture) -> tuple[Floats, str]:
@@ -126,11 +187,12 @@ def _scale(cell: CellKeys, picture: Picture) -> tuple[Floats, str]:
     return sides, "case"
 
 
-def _refuse_if_size_matters(families: Sequence[CaseFamily], phases: Sequence[Selection]) -> None:
-    for family, phase in zip(families, phases[1:], strict=True):
-        has_contacts = phase.has_labels or len(families) > 1
+def _refuse_if_size_matters(families: Sequence[CaseFamily], keys: CaseKeys) -> None:
+    for family, own in zip(families, keys.inclusions, strict=True):
+        has_contacts = own.labels or own.split or own.shape or len(families) > 1
         if family.size_matters or (has_contacts and family.contacts_resist):
             cause = "interface_conductance" if family.size_matters else "contact_conductance"
+            cause = "coating" if family.coating else cause
             raise CaseError(
                 f"{family.label}.{cause} makes the result depend on the size, but the image has "
                 "no scale. Give cell.pixel_size or cell.size, in cell.length_unit."

@@ -6,18 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 
 import fem
-from microstructures import TracedImage
 from microstructures.arrays import Floats
+from studies.case.geometry.image.flaws import with_its_slice
 from studies.case.geometry.image.reading import CaseImage
-from studies.case.keys import CellKeys
+from studies.case.keys import CaseKeys, CellKeys
 
-LARGE_UNCERTAINTY = 0.05
-_MANY_THIN_FEATURES = 0.1  # of the boundaries' length
+# On pictures of known cells, every error above 5 % had a half-pixel uncertainty above this.
+_COARSE = 0.2
+_UNCERTAIN_FIT = 0.05
 
 
-def notes(image: CaseImage, keys: CellKeys, uncertainty: float, ranges: Floats | None) -> list[str]:
-    """The uncertainty of the picture, and what was done to it."""
-    traced, found = image.traced, ["The bounds hold for the traced geometry, as a 2D material."]
+def on_the_tracing(uncertainty: float, ranges: Floats | None) -> list[str]:
+    found = ["The bounds hold for the traced geometry, as a 2D material."]
     if ranges is not None:
         (xx_low, xx_high), (yy_low, yy_high) = ranges
         digits = 4 if uncertainty > 0.01 else 5
@@ -25,6 +25,29 @@ def notes(image: CaseImage, keys: CellKeys, uncertainty: float, ranges: Floats |
             f"If the boundaries move by half a pixel, the conductivity changes {_by(uncertainty)}: "
             f"k_xx from {xx_low:.{digits}g} to {xx_high:.{digits}g}, "
             f"k_yy from {yy_low:.{digits}g} to {yy_high:.{digits}g}."
+        )
+    return found
+
+
+def on_the_fit(keys: CaseKeys, uncertainty: float) -> list[str]:
+    found = ["The bounds hold for the fitted geometry, as a 2D material."]
+    if not math.isnan(uncertainty):
+        found.append(
+            "If the fitted sizes change by their standard errors, the conductivity changes "
+            f"{_by(uncertainty)}."
+        )
+    if any(own.shape == "ellipse" and np.ndim(own.conductivity) for own in keys.inclusions):
+        found.append("The tensor of conductivity turns with each fitted ellipse.")
+    return found
+
+
+def on_the_picture(image: CaseImage, keys: CellKeys) -> list[str]:
+    """Where the picture is from, and what was done to it."""
+    traced, found = image.traced, []
+    if image.slices > 1:
+        found.append(
+            f"This is slice {keys.slice} of {image.slices}. The 3D material may conduct much "
+            "better, because heat also flows from slice to slice."
         )
     if image.scale_from not in ("case", ""):
         width, height = traced.pixel_size
@@ -42,27 +65,32 @@ def notes(image: CaseImage, keys: CellKeys, uncertainty: float, ranges: Floats |
 
 
 def warnings(
-    traced: TracedImage, materials: Sequence[fem.Material], uncertainty: float
+    image: CaseImage,
+    keys: CellKeys,
+    materials: Sequence[fem.Material],
+    conductivity: Floats,
+    uncertainty: float,
 ) -> list[str]:
     """Reasons to doubt that the result is that of the real material."""
     found = []
-    if uncertainty > LARGE_UNCERTAINTY:
+    if uncertainty > (_UNCERTAIN_FIT if image.fitted else _COARSE):
+        amount = "their uncertainty" if image.fitted else "half a pixel"
         found.append(
             f"The image is too coarse for a precise result: the conductivity changes "
-            f"{_by(uncertainty)} if its boundaries move by half a pixel. Use a higher resolution."
+            f"{_by(uncertainty)} if its boundaries move by {amount}. Use a higher resolution."
         )
-    if (thin := traced.thin_share) > _MANY_THIN_FEATURES:
+    if image.slices > 1 and (conductivity.diagonal() == 0).any():
         found.append(
-            f"{100 * thin:.0f} % of the boundaries lie along features or gaps that are one pixel "
-            "wide. Use a higher resolution, or remove noise with cell.min_area_pixels."
+            "No heat crosses this slice along x or y, but the 3D material may conduct through the "
+            "other slices."
         )
-    if traced.smoothing == 0 and any(map(_resists, materials)):
+    if keys.smoothing == 0 and not image.fitted and any(map(_resists, materials)):
         found.append(
             "With smoothing = 0, a curved or tilted boundary is a staircase that is too long by "
             "about 4/π, so the effect of interface resistance is wrong there. Leave out "
             "cell.smoothing, unless the true boundaries follow the pixels' edges."
         )
-    return found
+    return [with_its_slice(warning, image.slices, keys) for warning in found]
 
 
 def _resists(material: fem.Material) -> bool:
