@@ -13,8 +13,6 @@ if TYPE_CHECKING:
     from microstructures import Shape
     from studies.case import Case
 
-_PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
-
 
 class Printable(Protocol):
     def record(self) -> dict[str, Any]: ...
@@ -65,10 +63,10 @@ def read_case(path: Path, shapes: list[Path] | None) -> "Case":
 
 def check_pictures(*paths: Path | None) -> None:
     """Refuse a picture that cannot be written, or that has been read, before any work is done."""
-    from studies.output.files import check_writable
+    from studies.output.files import PICTURE_SUFFIXES, check_writable
 
     for path in filter(None, paths):
-        check_writable(path, _PICTURE_SUFFIXES)
+        check_writable(path, PICTURE_SUFFIXES)
 
 
 def save_picture(drawing: Any, path: Path) -> None:

@@ -19,6 +19,7 @@ import numpy as np
 from microstructures import InputError
 from studies.output.inputs import is_input
 
+PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from microstructures import InputError
@@ -94,7 +95,7 @@ class Results:
 
     def plot(
         self,
-        ax: "Axes | None" = None,
+        ax: "Axes | str | Path | None" = None,
         *,
         kind: Literal["conductivity", "error", "scatter", "spanning", "schemes"] = "conductivity",
     ) -> "Axes | Figure":
@@ -104,8 +105,8 @@ class Results:
 
         Parameters
         ----------
-        ax : matplotlib Axes, optional
-            Where to draw, if the plot has one panel. By default there is a new figure.
+        ax : matplotlib Axes, str or Path, optional
+            Axes to draw on, if the plot has one panel, or a PNG, PDF or SVG file to write.
         kind : str
             "conductivity"; with cells also "error" (that of Mori-Tanaka), "scatter" and
             "spanning" (the share of cells that percolate); and in a sweep of estimates also
@@ -119,7 +120,7 @@ class Results:
         Raises
         ------
         InputError
-            If the study has no such plot, or if `ax` is given for a plot with several panels.
+            If the study has no such plot, or if axes are given for a plot with several panels.
 
         Examples
         --------
@@ -129,21 +130,20 @@ class Results:
         >>> keys = {"matrix": {"conductivity": 1}, "inclusions": [circles], "sweep": sweep}
         >>> axes = run_study(keys).plot(kind="schemes")
         """
-        from matplotlib.axes import Axes
-
         from microstructures.drawing import styled
+        from studies.plots.saving import draw_into
         from studies.sweep.drawing.panels import figure_of
 
         plots = model_of(self.study).plots()
         if kind not in plots:
             raise InputError(f"This study has no plot {kind!r}. Choose from {', '.join(plots)}.")
-        if ax is not None and not isinstance(ax, Axes):
-            raise InputError(
-                f'ax is {ax!r}. Give matplotlib axes, or name a plot as in kind="error".'
-            )
-        with styled():
-            panels = plots[kind].draw(self.study, self.summary, ax)
-        return panels[0] if len(panels) == 1 else figure_of(panels)
+
+        @styled()
+        def draw(given: "Axes | None") -> "Axes | Figure":
+            panels = plots[kind].draw(self.study, self.summary, given)
+            return panels[0] if len(panels) == 1 else figure_of(panels)
+
+        return draw_into(ax, draw, self.study.case.source.paths)
 
     def to_dataframe(self, table: Literal["summary", "rows"] = "summary") -> Any:
         """One of the two tables as a `pandas.DataFrame`. This needs pandas.

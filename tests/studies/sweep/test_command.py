@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from microstructures import InputError
 from studies.output.report import Section, write_report
 from studies.output.text_table import TextTable
 from studies.plots.sweep import plot_conductivity, plot_error
@@ -123,3 +124,11 @@ def test_a_report_escapes_every_text(tmp_path):
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert "<i " not in page
     assert page.count("&lt;i a=&#34;b&#34;&gt;") == 10
+
+
+def test_results_save_their_plot_under_a_name(study_of, tmp_path):
+    results = invented(study_of({"inclusions.conductivity": [1, 10]}), lambda k: k)
+    results.plot(tmp_path / "error.png", kind="error")
+    assert (tmp_path / "error.png").read_bytes().startswith(b"\x89PNG")
+    with pytest.raises(InputError, match="use the argument kind"):
+        results.plot("error")
