@@ -237,9 +237,15 @@ def seeded_cells():
     cases = tomllib.loads(Path(__file__).with_name("seeds.toml").read_text(encoding="utf-8"))
     cells = {name: studies.generate(studies.make_case(keys)) for name, keys in cases.items()}
     return {
-        name: np.concatenate([np.c_[f.centres, f.scales, f.angles] for f in cell.families]).tolist()
+        name: np.concatenate(list(map(rows_of, cell.families))).tolist()
         for name, cell in cells.items()
     }
+
+
+def rows_of(family):
+    if family.centres.shape[1] == 3:
+        return np.c_[family.centres, family.radii]
+    return np.c_[family.centres, family.scales, family.angles]
 
 
 def kapitza(folder, *words):

@@ -29,7 +29,6 @@ from studies.readers.tables import Lengths, Naming
 
 _TOLERANCE = 1e-3
 _TABLE = "particles.csv"
-_BYTES_PER_SPHERE = 3e6  # about, in a dense box at the default tolerance
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,9 +103,10 @@ class SphereGeometry(CaseGeometry[Box]):
 
     @property
     def memory(self) -> float:
+        """About twice what `BoxSolver.memory_needed` gives for 10 to 4,000 equal spheres."""
         digits = -math.log10(self.keys.solver.tolerance)
         count = sum(family.count or 0 for family in self.families)
-        return _BYTES_PER_SPHERE * count * max(1.0, digits / 3) ** 3
+        return 1e8 + (3e5 * count + 180 * count**2) * (digits / 3) ** 2
 
     def radius_scales(self, cell: Box | None = None) -> tuple[float, ...]:
         return sized(self).scales
