@@ -18,7 +18,8 @@ _log = logging.getLogger(__name__)
 _MOST_ROUNDS = 20
 _TRUSTED = 24  # the degree from which a forecast may end the refinement
 _PATIENCE = 3  # rounds without a gain
-# Shares of the tolerance.
+_LEAST_GOAL = 0.2  # of the tolerance
+# Shares of the goal.
 _DEGREES = 0.55
 _LINEAR_SOLVER = 0.1
 _LINKS = 0.15
@@ -100,18 +101,25 @@ def _beginning(
 
 def _why_hopeless(energies: Energies, forecast: Forecast, goal: float, widths: list[float]) -> str:
     """Each round costs more than the last, so a refinement that cannot succeed must end early."""
-    if energies.rounding > max(goal, energies.widths.sum()):
+    if energies.rounding > max(goal / _LEAST_GOAL, energies.widths.sum()):
         return "rounding errors are too large in this box"
     is_too_slow = forecast.degrees.max() > _TRUSTED and forecast.width(HIGHEST_DEGREE) > goal
     has_stalled = min(widths[-_PATIENCE:]) > 0.9 * min(widths[:-_PATIENCE], default=np.inf)
-    return _TOO_CLOSE if is_too_slow or has_stalled else ""
+    is_at_limit = energies.state.incident.layout.highest >= HIGHEST_DEGREE
+    if is_too_slow or (has_stalled and is_at_limit):
+        return _TOO_CLOSE
+    return "higher degrees no longer bring the bounds closer" if has_stalled else ""
 
 
 def _goal(energies: Energies, tolerance: float) -> float:
-    """The width, summed over the loads, at which the worst direction meets the tolerance."""
+    """The width, summed over the loads, at which the worst direction meets the tolerance.
+
+    No round can lower the part from rounding, so that is taken off first.
+    """
     of_mean = LOADS * max(energies.mean, 0.1)
     gap = energies.bounds.gap
-    return tolerance * (min(of_mean, energies.total_width / gap) if 0 < gap < 0.5 else of_mean)
+    whole = tolerance * (min(of_mean, energies.total_width / gap) if 0 < gap < 0.5 else of_mean)
+    return max(whole - energies.rounding, _LEAST_GOAL * whole)
 
 
 def _round(

@@ -35,8 +35,8 @@ class Response:
         relative_to = _number(matrix, "matrix's conductivity")
         if not 0 < relative_to < np.inf:
             raise InputError(
-                f"The matrix's conductivity is {matrix!r}: give a finite number above zero. Spheres "
-                "do not touch, so all heat must cross the matrix."
+                f"The matrix's conductivity is {matrix!r}: give a finite number above zero. "
+                "Spheres do not touch, so all heat must cross the matrix."
             )
         layers = [
             (

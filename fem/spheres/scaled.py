@@ -7,9 +7,10 @@ import numpy as np
 from microstructures import Box
 from microstructures.arrays import Floats
 
-_EWALD = 3e-3  # of the tolerance
+_EWALD = 1e-3  # of the tolerance
 # The relative error of a product with W, in each precision.
 _ROUNDING: dict[type, float] = {np.float32: 1e-6, np.float64: 1e-13}
+_FINEST_IN_SINGLE = 1e-3  # tolerance
 _SMALLEST_IN_SINGLE = 1e-3  # radius, or its powers leave the range of single precision
 
 
@@ -35,7 +36,6 @@ class Scaled:
         # Each order gains a factor of about 4. Among few spheres, it is cheaper than more links.
         order = max(4, round(1.2 - 1.6 * np.log10(tolerance))) + 2 * (box.count <= 50)
         centres, radii, size = box.centres / length, box.outer_radii / length, box.size / length
-        error = _EWALD * tolerance
-        is_rough = error > 2 * _ROUNDING[np.float32] and (radii > _SMALLEST_IN_SINGLE).all()
+        is_rough = tolerance >= _FINEST_IN_SINGLE and (radii > _SMALLEST_IN_SINGLE).all()
         precision = np.float32 if is_rough else np.float64
-        return cls(centres, radii, size, length, order, error, precision)
+        return cls(centres, radii, size, length, order, _EWALD * tolerance, precision)

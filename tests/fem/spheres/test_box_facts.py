@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fem import Bounds, BoxSolver, Material, ToleranceError, homogenize, homogenize_many
-from microstructures import Box, InputError, Spheres
+from microstructures import Box, InputError, SphereFamily, Spheres, pack_spheres
 from tests.helpers.boxes import assert_ordered, assert_overlapping, materials_of, scattered
 
 SEEDS = range(5)
@@ -142,12 +142,29 @@ def test_spheres_may_almost_touch_at_a_moderate_contrast(material):
     assert_ordered(homogenize(shrunk, 1.0, material).lower, close.upper)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_narrow_gaps_at_high_contrast_reach_the_tolerance(seed):
+    """Here every part of the width is near its share, and the shares must still add up."""
+    box = pack_spheres(np.cbrt(67), [SphereFamily([1] * 8)], seed=seed, min_gap=0.003)
+    assert homogenize(box, 1.0, Material(150.0), 1e-3).gap <= 1e-3
+
+
 def test_perfect_conductors_that_almost_touch_fail_with_true_bounds():
     with pytest.raises(ToleranceError, match="so close") as failure:
         homogenize(pair(1e-7), 1.0, Material(np.inf), 1e-4)
     best = failure.value.solution
     assert 1e-4 < best.gap <= 1
     assert_ordered(homogenize(pair(1e-7), 1.0, Material(3.0), 1e-3).lower, best.upper)
+
+
+def test_small_spheres_among_large_ones_keep_a_low_degree():
+    radii = np.cbrt(np.array([0.46 / 6, 0.19 / 150]) / (4 / 3 * np.pi))
+    families = [SphereFamily([radii[0]] * 6), SphereFamily([radii[1]] * 150)]
+    solution = homogenize(pack_spheres(1.0, families, min_gap=0.02), 1.0, Material(20.0), 1e-2)
+    assert solution.gap <= 1e-2
+    assert solution.degrees[:6].min() > np.median(solution.degrees[6:])
+    hashin_shtrikman = 1 + 3 * 0.65 / (22 / 19 - 0.65), 20 * (1 + 3 * 0.35 / (-41 / 19 - 0.35))
+    assert hashin_shtrikman[0] < np.trace(solution.lower) / 3 < hashin_shtrikman[1]
 
 
 def test_a_box_that_cannot_fit_is_refused_before_any_work(monkeypatch):
