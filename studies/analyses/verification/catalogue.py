@@ -10,7 +10,17 @@ import mt
 from fem import Bounds, Material, concentration, homogenize
 from fem.materials import Phases
 from fem.solver import solve_mesh
-from microstructures import Cell, Circle, Ellipse, Particles, Rectangle, mesh_cell, random_cell
+from microstructures import (
+    Cell,
+    Circle,
+    Ellipse,
+    Particles,
+    Rectangle,
+    SphereFamily,
+    mesh_cell,
+    pack_spheres,
+    random_cell,
+)
 from microstructures.meshing import bisect
 
 TOLERANCE = 1e-8
@@ -112,6 +122,12 @@ def _array(lattice: str, fraction: float, contrast: float, biot: float = np.inf)
     return _along(homogenize(cell, 1.0, Material(contrast, biot / radius), TOLERANCE))
 
 
+def _spheres(lattice: str, count: int, fraction: float, contrast: float) -> Interval:
+    radius = np.cbrt(fraction / count / (4 / 3 * np.pi))
+    box = pack_spheres(1.0, [SphereFamily([radius] * count)], method=lattice)
+    return _along(homogenize(box, 1.0, Material(contrast), TOLERANCE))
+
+
 def _lone_ellipse() -> Interval:
     gradient, _ = concentration(Particles(Ellipse(3), [[0, 0]]), 1.0, Material(10.0), 1e-6)
     return gradient[0, 0, 0], gradient[0, 0, 0]
@@ -187,6 +203,20 @@ CATALOGUE = (
         243.00597813,
         partial(_array, "square", _TOUCHING, 1000),
         3e-7,
+    ),
+    Check(
+        "cubic array of spheres, 30 %",
+        "Kushch 2013",
+        2.333,
+        partial(_spheres, "cubic", 1, 0.3, np.inf),
+        5e-4,
+    ),
+    Check(
+        "face-centred spheres, 70 %",
+        "Kushch 2013",
+        9.577,
+        partial(_spheres, "face_centred", 4, 0.7, 100),
+        5e-4,
     ),
     Check("T of one ellipse", "Eshelby's solution", 1 / (1 + 9 / 4), _lone_ellipse, 1e-6),
     Check("Al/SiC sample 7, Mori-Tanaka", "converged integral", 160.53, _al_sic, 0.02),
