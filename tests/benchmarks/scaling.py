@@ -9,6 +9,7 @@ matrix, and a resistive interface has a Biot number of 5. The problems are:
 separate       resistive ellipses of aspect ratio 3 at 40 %, at the default tolerance
 overlapping    joined discs that cover 60 %, at tolerance 1e-3
 contacts       the same discs, with resistive interfaces and contacts
+spheres        spheres at 45 % with a contrast of 150 and a Biot number of 10, at tolerance 1e-3
 """
 
 import argparse
@@ -23,8 +24,12 @@ import numpy as np
 
 def solve(problem, count):
     import fem
-    from microstructures import Circle, Ellipse, random_cell
+    from microstructures import Circle, Ellipse, SphereFamily, pack_spheres, random_cell
 
+    if problem == "spheres":
+        size = np.cbrt(4 / 3 * np.pi * count / 0.45)
+        box = pack_spheres(size, [SphereFamily(np.ones(count))], seed=1)
+        return fem.homogenize(box, 1.0, fem.Material(150.0, 10.0), tolerance=1e-3)
     if problem == "separate":
         cell, settings = random_cell(Ellipse(3), count, 0.4, seed=1), {}
     else:
@@ -70,13 +75,14 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("counts", nargs="*", type=int, default=[50, 200, 700, 2000, 10_000])
     parser.add_argument(
-        "--problem", choices=["separate", "overlapping", "contacts"], default="separate"
+        "--problem", choices=["separate", "overlapping", "contacts", "spheres"], default="separate"
     )
     parser.add_argument("--plot")
     options = parser.parse_args()
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         results = {n: pool.submit(measure, options.problem, n).result() for n in options.counts}
-    if {200, 2000} <= set(results):
-        print(f"From 200 to 2,000: {results[2000][0] / results[200][0]:.1f} times the time")
+    for count in (count for count in results if 10 * count in results):
+        ratio = results[10 * count][0] / results[count][0]
+        print(f"From {count:,} to {10 * count:,}: {ratio:.1f} times the time")
     if options.plot:
         plot(options.plot, np.array(options.counts), list(results.values()))
