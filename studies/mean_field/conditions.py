@@ -101,7 +101,6 @@ EXACT_TENSORS = each_family(
     "exact tensors need finite elements, which are 2D only",
 )
 ONE_SIZE = each_family(has_one_size, "the spheres differ in size")
-NOT_PLACED = each_family(lambda p: not p.family.placed, "the spheres are placed by hand")
 BELOW_FREEZING = Condition(
     lambda c: np.min(c.fractions[0]) <= FREEZING_FRACTION,
     f"it holds only up to a volume fraction of {FREEZING_FRACTION}",

@@ -68,7 +68,9 @@ def test_mori_tanaka_weights_each_placed_sphere_by_its_volume():
     assert solve(case).mori_tanaka == pytest.approx(expected)
     estimates = estimate(case)
     assert estimates.mori_tanaka == pytest.approx(expected)
-    assert "by hand" in estimates.left_out["torquato_rintoul_lower"]  # which is for random ones
+    assert (
+        "given particles" in estimates.left_out["torquato_rintoul_lower"]
+    )  # which is for random ones
 
 
 @pytest.mark.parametrize("coating", [None, {"thickness": 0.2, "conductivity": 2}])
