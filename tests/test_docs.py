@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?:`([\w.-]+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
 
 
@@ -54,10 +54,17 @@ def test_the_page_runs_and_its_links_hold(page, kapitza, write, monkeypatch):
 
 
 @pytest.mark.parametrize("package", ["studies", "microstructures", "fem", "mt"])
-def test_the_api_page_lists_each_public_name_once(package):
-    first_cells = re.findall(r"(?m)^\| (.*?) \|", section_of_api_page(package))
-    listed = re.findall(r"`(\w+)`", " ".join(first_cells))
-    assert sorted(listed) == sorted(import_module(package).__all__)
+def test_each_public_name_has_a_text_for_the_api_page(package):
+    module, typed = import_module(package), section_of_api_page(package)
+    for name in module.__all__:
+        member = getattr(module, name)
+        assert member.__doc__ if callable(member) else f".. data:: {name}" in typed, name
+
+
+def test_the_readme_lists_every_page():
+    linked = re.findall(r"\]\(([^)#]+)", (ROOT / "README.md").read_text(encoding="utf-8"))
+    pages = {page.relative_to(ROOT).as_posix() for page in PAGES}
+    assert pages - set(linked) == {"README.md", "docs/index.md"}
 
 
 def test_the_names_in_subpackages_on_the_api_page_exist():
