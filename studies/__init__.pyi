@@ -16,6 +16,7 @@ from .case import make_case as make_case
 from .case import save_cell as save_cell
 from .paper import Figures as Figures
 from .paper import draw_figures as draw_figures
+from .sweep import Results as Results
 from .sweep import load_study as load_study
 from .sweep import make_study as make_study
 from .sweep import run_study as run_study

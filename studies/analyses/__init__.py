@@ -2,6 +2,7 @@
 
 solving                   the conductivity by finite elements, beside Mori-Tanaka
 bounds_table              that result as a table, with the digits that its bounds justify
+named_rows                the rows of that table, as attributes
 stacks                    the same for each slice of a stack, with their mean and spread
 remarks                   the notes below that table
 estimating                the conductivity by mean-field schemes

@@ -2,7 +2,8 @@
 
 import logging
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,13 +13,14 @@ from microstructures import Box, Cell, FittedImage, MeshError, TracedImage
 from microstructures.arrays import Flags, Floats
 from studies.analyses import remarks
 from studies.analyses.bounds_table import summarise
+from studies.analyses.named_rows import NamedRows
 from studies.analyses.stacks import StackResult, solve_slices
 from studies.case import Case, CaseLike, as_case, cell_record, generate, located, media
 from studies.case.geometry.base import Assessment, Progress
 from studies.mean_field import conductivity_along_fibres, mori_tanaka_of_cell
 from studies.mean_field.along_fibres import fractions_of_cell
 from studies.mean_field.population import why_no_estimate
-from studies.output.text_table import PrintsAsTable, TextTable
+from studies.output.text_table import TextTable
 from studies.output.warnings import collected, distinct
 
 if TYPE_CHECKING:
@@ -31,7 +33,7 @@ _SKEW = 1e-4  # of the trace; well above the error of numerical concentration te
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(PrintsAsTable):
+class Result(NamedRows):
     """What `solve` found. It prints as a table.
 
     Attributes
@@ -40,11 +42,21 @@ class Result(PrintsAsTable):
         Tensors (2, 2), or (3, 3), in W/(m K): the best estimate, and the bounds between which the
         true tensor lies. An entry is exactly 0 where no heat can cross the cell, and inf where a
         perfect conductor spans it.
+    k_xx, k_yy, k_xy, and in 3D k_zz, k_xz, k_yz
+        The entries of `conductivity`.
+    mean, mean_lower, mean_upper
+        The mean conductivity over all directions, and its bounds.
     gap
         The relative width of the bounds.
     mori_tanaka
         The estimate for this cell's own particles, which is not symmetrised. It ignores
         contacts. It is NaN if there is none, and `notes` then gives the reason.
+    mori_tanaka_mean, mori_tanaka_error
+        Its mean over all directions, and that divided by `mean`, minus 1.
+    count, volume_fraction
+        The number of particles in the cell, and the share of it that they fill.
+    unknowns, order
+        The size of the problem, and the highest order of the elements or the harmonics.
     half_pixel_range, half_pixel_uncertainty
         For an image: the lowest and highest k_xx, and then k_yy (2, 2), if its boundaries move by
         half a pixel, and the largest relative change. Otherwise None and NaN.
@@ -131,6 +143,30 @@ class Result(PrintsAsTable):
         return self.solution.gap
 
     @property
+    def mori_tanaka_mean(self) -> float:
+        return float(self.mori_tanaka.diagonal().mean())
+
+    @property
+    def mori_tanaka_error(self) -> float:
+        return self.mori_tanaka_mean / self.mean - 1 if 0 < self.mean < np.inf else np.nan
+
+    @property
+    def count(self) -> int:
+        return self.cell.count
+
+    @property
+    def volume_fraction(self) -> float:
+        return self.cell.volume_fraction
+
+    @property
+    def unknowns(self) -> int:
+        return self.solution.unknowns
+
+    @property
+    def order(self) -> int:
+        return self.solution.order
+
+    @property
     def half_pixel_uncertainty(self) -> float:
         return self._figure("half_pixel_uncertainty")
 
@@ -183,18 +219,22 @@ class Result(PrintsAsTable):
             notes.append(f"Along the fibres (normal to the plane, exact): {along:.6g} W/(m K).")
         return summarise(self.solution, self.mori_tanaka, notes)
 
-    def plot(self, ax: "Axes | None" = None, *, kind: str | None = None) -> "Axes | Figure":
+    def plot(
+        self, ax: "Axes | str | Path | None" = None, *, kind: str | None = None
+    ) -> "Axes | Figure":
         """Draw the cell and its fields, in the case's unit of length. A notebook shows the result.
 
         Parameters
         ----------
-        ax, kind
-            As for `fem.Solution.plot`: axes to draw on, and "temperature" or "flux".
+        ax
+            Matplotlib axes to draw on, or a PNG, PDF or SVG file to write.
+        kind
+            "temperature" or "flux", to draw that field alone.
 
         Returns
         -------
         Axes or Figure
-            The axes of one field. With neither `ax` nor `kind`, a figure of the cell and both.
+            The axes of one field. With neither axes nor `kind`, a figure of the cell and both.
 
         Examples
         --------
@@ -202,7 +242,10 @@ class Result(PrintsAsTable):
         >>> result = solve({"matrix": {"conductivity": 1}, "inclusions": [disc]})
         >>> axes = result.plot(kind="temperature")
         """
-        return self.solution.plot(ax, kind=kind, unit=self.case.shown_unit)
+        from studies.plots.saving import draw_into
+
+        draw = partial(self.solution.plot, kind=kind, unit=self.case.shown_unit)
+        return draw_into(ax, draw, self.case.source.paths)
 
     def record(self) -> dict[str, Any]:
         """Collect the result as `kapitza solve --json` prints it.

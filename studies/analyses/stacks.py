@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,10 +12,11 @@ import fem
 from microstructures import MeshError
 from microstructures.arrays import Floats
 from studies.analyses.bounds_table import bracketed
+from studies.analyses.named_rows import NamedRows
 from studies.case import Case, located
 from studies.case.geometry.base import Progress
 from studies.output.labels import counted
-from studies.output.text_table import PrintsAsTable, TextTable
+from studies.output.text_table import TextTable
 from studies.output.warnings import distinct
 
 if TYPE_CHECKING:
@@ -28,7 +31,7 @@ _MEANS = ("volume_fraction", "mori_tanaka", "half_pixel_range")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StackResult(PrintsAsTable):
+class StackResult(NamedRows):
     """What `solve` found for several slices of a stack. It prints as a table.
 
     Attributes
@@ -36,6 +39,8 @@ class StackResult(PrintsAsTable):
     conductivity, lower, upper
         The means (2, 2) of the slices' tensors and of their bounds, in W/(m K). They are not those
         of the 3D material.
+    k_xx, k_yy, k_xy, mean, mean_lower, mean_upper, volume_fraction
+        As in a `Result`, for the mean of the slices.
     spread
         The standard deviation (2, 2) between the slices. NaN for a single one.
     gap
@@ -76,6 +81,10 @@ class StackResult(PrintsAsTable):
         return float(self._each("gap").max())
 
     @property
+    def volume_fraction(self) -> float:
+        return float(self._each("volume_fraction").mean())
+
+    @property
     def spread(self) -> Floats:
         if len(self.slices) < 2:
             return np.full((2, 2), np.nan)
@@ -106,11 +115,13 @@ class StackResult(PrintsAsTable):
         )
         return TextTable(header, rows, (about, *self.notes))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw k_xx and k_yy against the number of the slice, on these axes or in a new figure."""
+    def plot(self, ax: "Axes | str | Path | None" = None) -> "Axes":
+        """Draw k_xx and k_yy against the number of the slice, on these axes or into this file."""
+        from studies.plots.saving import draw_into
         from studies.plots.slices import plot_slices
 
-        return plot_slices(self._each("slice"), self._each("conductivity"), ax)
+        draw = partial(plot_slices, self._each("slice"), self._each("conductivity"))
+        return draw_into(ax, draw, self.case.source.paths)
 
     def record(self) -> dict[str, Any]:
         """Collect the result as `kapitza solve --json` prints it."""
