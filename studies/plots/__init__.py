@@ -3,6 +3,7 @@
 Cells and the shared style are in `microstructures.drawing`, and fields in `fem.drawing`.
 
 saving              a figure to a file
+words               keys and numbers, as the labels of plots spell them
 shape               one shape, beside a cell of it
 slices              the conductivity of each slice of a stack
 pair_correlation    how random a cell is

@@ -13,6 +13,7 @@ from microstructures.arrays import Floats
 from microstructures.drawing import COLOURS, MARKERS, UNITS, new_figure, plain, styled
 from studies.output.labels import unit_of
 from studies.plots.fitted_curves import FittedCurves
+from studies.plots.words import key_in_words
 
 _HEIGHT = 3.4  # inches
 _REACH: dict[str, Any] = {"linewidth": 7, "alpha": 0.2}
@@ -91,7 +92,7 @@ def draw_correlation(fit: Comparison, axes: Axes) -> Axes:
 
 def _draw_data(fit: Comparison, axes: Axes) -> None:
     count = len(fit.measured)
-    curves = fit._curves() if fit._curves else FittedCurves("", "", 1.0 + np.arange(count))
+    curves = fit._curves() if fit._curves else FittedCurves("", None, 1.0 + np.arange(count))
     directions = np.array(fit.directions or ["mean"] * count)
     reach = fit.reachable if fit.parameters else None
     bottom, top = _range_shown(fit, reach)
@@ -134,9 +135,7 @@ def _range_shown(fit: Comparison, reach: Floats | None) -> tuple[float, float]:
 
 def _axis_label(curves: FittedCurves) -> str:
     """Such as "Volume fraction of the fibres"."""
-    if not curves.key:
+    if not (curves.key and curves.case):
         return "Specimen"
-    owner, _, path = curves.key.partition(".")
-    words = path.replace("_", " ").replace(".", " ").capitalize()
-    unit = unit_of(curves.key, UNITS.get(curves.length_unit, curves.length_unit))
-    return plain(f"{words} of the {owner}" + f", {unit}" * bool(unit))
+    unit = unit_of(curves.key, UNITS.get(curves.case.length_unit, curves.case.length_unit))
+    return plain(key_in_words(curves.case, curves.key) + f", {unit}" * bool(unit))

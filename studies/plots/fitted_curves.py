@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from microstructures.arrays import Floats
+from studies.case import Case
 
 
 @dataclass(frozen=True, eq=False)
 class FittedCurves:
     key: str  # in which the specimens differ. With "", they are numbered.
-    length_unit: str
+    case: Case | None  # which has that key
     positions: Floats  # (specimens,)
     by_direction: Mapping[str, Floats] = field(default_factory=dict)  # (points, 2)
 

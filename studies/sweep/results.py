@@ -40,7 +40,7 @@ class Results:
     >>> round(point.mori_tanaka, 9), round(point.wiener_upper, 9)
     (1.5, 1.8)
     >>> results.plot().get_xlabel()
-    'inclusions.conductivity, W/(m K)'
+    'Conductivity of the inclusions, W/(m K)'
     """
 
     study: Study

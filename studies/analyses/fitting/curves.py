@@ -26,8 +26,8 @@ def fitted_curves(
     key, column = next(iter(varied.items()), ("", np.zeros(0)))
     is_one_number = len(varied) == 1 and column.ndim == 1 and column.dtype.kind in "iuf"
     if not (is_one_number and np.isfinite(column).all()):
-        return FittedCurves("", first.length_unit, 1.0 + np.arange(len(specimens.cases)))
-    places = FittedCurves(key, first.length_unit, column.astype(float))
+        return FittedCurves("", first, 1.0 + np.arange(len(specimens.cases)))
+    places = FittedCurves(key, first, column.astype(float))
     if scheme is None:
         return places
 
@@ -43,4 +43,4 @@ def fitted_curves(
         direction: np.c_[between, [at(value, direction) for value in between]]
         for direction in set(specimens.directions)
     }
-    return FittedCurves(key, first.length_unit, places.positions, curves)
+    return FittedCurves(key, first, places.positions, curves)

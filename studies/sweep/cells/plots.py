@@ -12,6 +12,7 @@ from matplotlib.colors import BoundaryNorm
 from microstructures.arrays import Floats, Integers
 from studies.sweep.definition.study import Study
 from studies.sweep.drawing.arrangement import Arrangement
+from studies.sweep.drawing.coinciding import keep_visible
 from studies.sweep.drawing.panels import (
     CONDUCTIVITY,
     INFINITE,
@@ -26,9 +27,12 @@ from studies.sweep.drawing.panels import (
 )
 from studies.sweep.records import Summary
 
-_ERROR = "Mori-Tanaka / finite elements − 1, %"
+_ERROR = "Error of Mori-Tanaka, %"
 _OF_DISTRIBUTION = "Mori-Tanaka for the distribution"
 _OF_CELLS = "Mori-Tanaka for the cells' own particles"
+# The two estimates often coincide. So that of the cells lies below the other, and around it.
+_PALE_BAND: dict[str, Any] = {"linewidth": 4, "alpha": 0.25, "zorder": 1.5}
+_RING: dict[str, Any] = {"markerfacecolor": "none", "markersize": 8, "markeredgewidth": 0.6}
 _ERROR_LEVELS = (-20, -10, -5, -2, -1, 1, 2, 5, 10, 20)
 _FEWEST_VALUES_OF_A_MAP = 5
 _AS_GOOD_AS_INFINITE = 1e6  # per cent, so that such an error gets the last colour of a map
@@ -46,12 +50,13 @@ def _conductivity(study: Study, summary: Sequence[Summary], given: Axes | None) 
             series.line(series[column], **look)
     scale_to_fit(panels, np.array([point.mean for point in summary]))
     of_distribution, of_cells = _looks_of_estimates(is_continuous).values()
-    kinds = [legend_entry("finite elements", marker="o")]
+    kinds = [legend_entry("Numerical solution", marker="o")]
     if has_infinite:
-        kinds.append(legend_entry("finite elements: infinite", **INFINITE))
+        kinds.append(legend_entry("Numerical solution: infinite", **INFINITE))
     if np.isfinite([point.mori_tanaka for point in summary]).any():
         kinds.append(legend_entry(_OF_DISTRIBUTION, **of_distribution))
         kinds.append(legend_entry(_OF_CELLS, **of_cells))
+    keep_visible(panels)
     add_legends(arrangement, panels, kinds)
     return panels
 
@@ -60,7 +65,7 @@ def _looks_of_estimates(is_continuous: bool) -> dict[str, dict[str, Any]]:
     if is_continuous:
         return {
             "mori_tanaka": {"style": "--", "marker": ""},
-            "mori_tanaka_cell": {"style": ":", "marker": ""},
+            "mori_tanaka_cell": {"style": "-", "marker": "", **_PALE_BAND},
         }
     return {
         "mori_tanaka": {"style": "", "marker": "_", "markersize": 14},
@@ -80,13 +85,14 @@ def _error(study: Study, summary: Sequence[Summary], given: Axes | None) -> list
         ends = (_above_zero(series[name]) for name in ("ci_high", "ci_low"))
         low, high = (100 * (series["mori_tanaka"] / end - 1) for end in ends)
         series.with_interval(100 * series["error"], low, high, solid)
-        series.line(100 * series["error_cell"], dotted, markerfacecolor="none")
+        series.line(100 * series["error_cell"], dotted, **_RING)
     for axes in panels:
         axes.axhline(0, color="0.6", linewidth=0.6, zorder=0)
     kinds = [
         legend_entry(_OF_DISTRIBUTION, solid, marker="o"),
-        legend_entry(_OF_CELLS, dotted, marker="o", markerfacecolor="none"),
+        legend_entry(_OF_CELLS, dotted, marker="o", **_RING),
     ]
+    keep_visible(panels)
     add_legends(arrangement, panels, kinds)
     return panels
 
@@ -94,11 +100,12 @@ def _error(study: Study, summary: Sequence[Summary], given: Axes | None) -> list
 def _scatter(study: Study, summary: Sequence[Summary], given: Axes | None) -> list[Axes]:
     arrangement = Arrangement.of(study, summary)
     panels = axes_for(arrangement.panels(), given)
-    for series in each_series(arrangement, panels, "% of the conductivity"):
+    for series in each_series(arrangement, panels, "Share of the conductivity, %"):
         series.line(100 * series["scatter"] / _above_zero(series["mean"]), "-")
         series.line(100 * series["anisotropy"], ":", markerfacecolor="w")
     panels[0].set_ylim(bottom=0)
-    kinds = [legend_entry("scatter between cells", "-"), legend_entry("anisotropy of a cell", ":")]
+    kinds = [legend_entry("Scatter between cells", "-"), legend_entry("Anisotropy of a cell", ":")]
+    keep_visible(panels)
     add_legends(arrangement, panels, kinds)
     return panels
 
@@ -106,11 +113,12 @@ def _scatter(study: Study, summary: Sequence[Summary], given: Axes | None) -> li
 def _spanning(study: Study, summary: Sequence[Summary], given: Axes | None) -> list[Axes]:
     arrangement = Arrangement.of(study, summary)
     panels = axes_for(arrangement.panels(), given)
-    for series in each_series(arrangement, panels, "cells that are spanned along $x$ or $y$, %"):
+    for series in each_series(arrangement, panels, "Cells that are spanned along $x$ or $y$, %"):
         share = series["spanning"] / _above_zero(series["realizations"])
         series.line(100 * share, "-" if series.is_continuous else "")
     panels[0].set_ylim(-3, 103)
-    add_legends(arrangement, panels, [legend_entry("by the particles of one family", marker="o")])
+    keep_visible(panels)
+    add_legends(arrangement, panels, [legend_entry("By the particles of one family", marker="o")])
     return panels
 
 
@@ -136,8 +144,7 @@ def _error_map(arrangement: Arrangement, panels: list[Axes]) -> None:
         axes.clabel(lines, fmt="%+d %%", fontsize=7)
         rows, columns = np.argwhere(_may_be_exact(arrangement, panel.points)).T
         axes.plot(x[columns], y[rows], ".", color="0.3", markersize=1.5)
-    label = f"{_OF_DISTRIBUTION} /\nfinite elements − 1, %"
-    figure_of(panels).colorbar(mesh, ax=panels, label=label, ticks=_ERROR_LEVELS, aspect=30)
+    figure_of(panels).colorbar(mesh, ax=panels, label=_ERROR, ticks=_ERROR_LEVELS, aspect=30)
 
 
 def _may_be_exact(arrangement: Arrangement, points: Integers) -> Any:
@@ -166,6 +173,7 @@ PLOTS = {
     ),
     "error": Plot(
         "Mori-Tanaka's error",
+        "Mori-Tanaka / numerical solution − 1. "
         "Below zero, Mori-Tanaka is too low. A map shows Mori-Tanaka for the distribution. A dot "
         "marks a point where it lies within the uncertainty of the mean (its 95 % interval plus "
         "the discretisation error), so the error is not significant there. Grey marks missing "

@@ -1,6 +1,7 @@
 """Which swept key goes along x, which gets the colours, and which get panels of their own."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -11,23 +12,34 @@ from matplotlib.axes import Axes
 from microstructures.arrays import Floats, Integers
 from microstructures.drawing import UNITS, plain
 from studies.output.labels import distinct_labels, unit_of
+from studies.plots.words import key_in_words, with_powers_of_ten
 from studies.sweep.definition.axes import Axis
 from studies.sweep.definition.study import Study
 from studies.sweep.records import Summary
 
 _MOST_PANELS = 12
 _MOST_NAMED_TICKS = 9
+_LETTERS_IN_A_TITLE = 48
 
 
 @dataclass(frozen=True)
 class SweptKey:
     """An axis of the study as it is drawn: numbers are in rising order."""
 
-    name: str  # empty for a key that only fills a place in the arrangement
-    label: str  # with the unit
+    name: str  # in words; empty for a key that only fills a place in the arrangement
+    unit: str
     values: Sequence[Any]
     is_numeric: bool
     offsets: Integers  # what each value adds to the number of a point
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}, {self.unit}" if self.unit else self.name
+
+    def setting(self, place: int) -> str:
+        """Such as "Radius of the fibres: 3 µm", in lines that fit above a panel."""
+        value = f"{self.texts([place])[0]} {self.unit}".strip().replace(" ", "\N{NO-BREAK SPACE}")
+        return textwrap.fill(f"{self.name}: {value}", _LETTERS_IN_A_TITLE, break_long_words=False)
 
     def place(self, panel: Axes, side: Literal["x", "y"]) -> Floats:
         """Set up one side of a panel for the key, and return where its values go."""
@@ -41,11 +53,11 @@ class SweptKey:
 
     def texts(self, places: Sequence[int], width: int = 20) -> list[str]:
         """Labels for the values at these places."""
-        labels = distinct_labels([self.values[place] for place in places], width)
-        if not self.is_numeric:  # so that any numbering is that of the study's list
-            every = distinct_labels(self.values, width)
-            labels = [every[place] for place in places]
-        return [plain(label) for label in labels]
+        if self.is_numeric:
+            labels = distinct_labels([self.values[place] for place in places], width)
+            return [with_powers_of_ten(label) for label in labels]
+        every = distinct_labels(self.values, width)  # so that any numbering is that of the study
+        return [plain(every[place]) for place in places]
 
 
 @dataclass(frozen=True)
@@ -79,7 +91,7 @@ class Arrangement:
         panels = []
         for combination in selection(math.prod(counts), most):
             places = list(zip(self.others, np.unravel_index(combination, counts), strict=True))
-            lines = [f"{plain(key.name)} = {key.texts([int(at)])[0]}" for key, at in places]
+            lines = [key.setting(int(at)) for key, at in places]
             offset = sum(key.offsets[at] for key, at in places)
             panels.append(Panel("\n".join(lines), plane + offset))
         return panels
@@ -103,16 +115,15 @@ def _swept_keys(study: Study) -> list[SweptKey]:
         is_numeric = axis.is_numeric
         order = np.argsort(axis.values) if is_numeric else np.arange(len(axis.values))
         values = [axis.values[place] for place in order]
-        keys.append(SweptKey(axis.key, _label(study, axis), values, is_numeric, stride * order))
+        name = plain(key_in_words(study.case, axis.key))
+        keys.append(SweptKey(name, _unit(study, axis), values, is_numeric, stride * order))
     return keys
 
 
-def _label(study: Study, axis: Axis) -> str:
-    """The key, with its unit."""
+def _unit(study: Study, axis: Axis) -> str:
     length_unit = UNITS.get(study.case.length_unit, study.case.length_unit)
     has_one_unit = all("length_unit" not in other.key for other in study.axes)
-    unit = unit_of(axis.key, length_unit if has_one_unit else "")
-    return plain(f"{axis.key}, {unit}" if unit and axis.is_numeric else axis.key)
+    return unit_of(axis.key, length_unit if has_one_unit else "") if axis.is_numeric else ""
 
 
 def _scale(values: Floats) -> str | None:

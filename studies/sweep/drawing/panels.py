@@ -18,7 +18,7 @@ from studies.sweep.definition.study import Study
 from studies.sweep.drawing.arrangement import Arrangement, Panel, selection
 from studies.sweep.records import Summary
 
-CONDUCTIVITY = "effective conductivity, W/(m K)"
+CONDUCTIVITY = "Effective conductivity, W/(m K)"
 INFINITE: dict[str, Any] = {"marker": CARETUPBASE, "linestyle": "", "markersize": 6}
 SELECTION = "Where a key has many values, the plots show a selection; summary.csv has them all."
 _MOST_MARKERS = 30

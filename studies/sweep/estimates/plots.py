@@ -10,6 +10,7 @@ from microstructures.drawing import COLOURS, MARKERS
 from studies.mean_field.schemes import SCHEMES, USUAL
 from studies.sweep.definition.study import Study
 from studies.sweep.drawing.arrangement import Arrangement
+from studies.sweep.drawing.coinciding import keep_visible
 from studies.sweep.drawing.panels import (
     CONDUCTIVITY,
     SELECTION,
@@ -35,7 +36,7 @@ def _mori_tanaka(study: Study, summary: Sequence[Summary], given: Axes | None) -
     panels = axes_for(arrangement.panels(), given)
     columns = summary[0].estimates or {}
     lines = {
-        f"mori_tanaka_{direction}": (f"Mori-Tanaka, k_{direction}", style)
+        f"mori_tanaka_{direction}": (f"Mori-Tanaka along ${direction}$", style)
         for direction, style in _DIRECTIONS.items()
         if f"mori_tanaka_{direction}" in columns
     } or {"mori_tanaka": ("Mori-Tanaka", "-")}
@@ -45,6 +46,7 @@ def _mori_tanaka(study: Study, summary: Sequence[Summary], given: Axes | None) -
             drawn.append(series[column])
             series.line(drawn[-1], style, markerfacecolor=series.colour if style == "-" else "none")
     scale_to_fit(panels, np.concatenate(drawn))
+    keep_visible(panels)
     add_legends(arrangement, panels, [legend_entry(*line) for line in lines.values()])
     return panels
 
@@ -75,6 +77,7 @@ def _schemes(study: Study, summary: Sequence[Summary], given: Axes | None) -> li
                 series.line(series[name], "-", label=SCHEMES[name].name, markerfacecolor="none")
                 drawn.append(series[name])
     scale_to_fit(panels, np.concatenate(drawn))
+    keep_visible(panels)
     handles = panels[0].get_lines()[-len(names) :]
     if given is None:
         columns = 4 if len(panels) > 1 else 2

@@ -114,7 +114,7 @@ def test_the_map_puts_each_error_at_its_own_values(study_of):
     panel = plot_error(invented(study, lambda count, k: count + min(k, 5) / 10)).axes[0]
     means = np.add.outer(range(1, 6), np.arange(6) / 10)
     np.testing.assert_allclose(panel.collections[0].get_array(), 100 * (1 / means - 1))
-    assert panel.get_xticklabels()[-1].get_text() == "inf"
+    assert panel.get_xticklabels()[-1].get_text() == "∞"
 
 
 def test_a_report_escapes_every_text(tmp_path):
@@ -132,3 +132,27 @@ def test_results_save_their_plot_under_a_name(study_of, tmp_path):
     assert (tmp_path / "error.png").read_bytes().startswith(b"\x89PNG")
     with pytest.raises(InputError, match="use the argument kind"):
         results.plot("error")
+
+
+def test_axes_legends_and_titles_are_in_words_with_units(study_of):
+    sweep = {
+        "fibres.radius": [1, 2, 3, 4],
+        "inclusions.interface_conductance": [1e6, 3e7, math.inf],
+        "matrix.conductivity": [1, 2],
+    }
+    study = study_of(sweep, {"name": "fibres"}, cell={"length_unit": "um"})
+    figure = invented(study, lambda radius, conductance, matrix: radius).plot()
+    [legend], panel = figure.legends, figure.axes[1]
+    assert panel.get_xlabel() == "Radius of the fibres, µm"
+    assert " ".join(panel.get_title("left").split()) == "Conductivity of the matrix: 2 W/(m K)"
+    assert legend.get_title().get_text() == "Interface conductance of the fibres, W/(m² K)"
+    assert [text.get_text() for text in legend.get_texts()] == ["10⁶", "3 × 10⁷", "∞"]
+
+
+@pytest.mark.parametrize(("effect", "sizes"), [(0, 3), (1, 1)])
+def test_only_curves_that_coincide_differ_in_size(study_of, effect, sizes):
+    study = study_of({"inclusions.conductivity": [1, 2, 3, 4], "inclusions.count": [1, 2, 3]})
+    panel = invented(study, lambda k, count: k + effect * count).plot()
+    from_below = [bars.lines[0].get_markersize() for bars in panel.containers]
+    assert len(set(from_below)) == sizes
+    assert from_below == sorted(from_below, reverse=True)
