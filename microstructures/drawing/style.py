@@ -5,9 +5,12 @@ notebook, and so do their axes.
 """
 
 import io
+import logging
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from itertools import groupby
 from typing import Any
 
 import matplotlib.style
@@ -15,6 +18,8 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
+
+logger = logging.getLogger(__name__)
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. Markers do the same in grey.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
@@ -84,10 +89,19 @@ def new_figure(
 def plain(text: str) -> str:
     """A label that shows a user's text as typed, and not as mathematics.
 
-    A letter that no font has is shown by its code. Empty boxes would make all names look alike.
+    Letters that no font has are replaced by a short code. Empty boxes would all look alike.
     """
-    letters = (c if c == "\n" or _can_be_drawn(c) else ascii(c)[1:-1] for c in text)
-    return "".join(letters).replace("$", r"\$")
+    label = ""
+    for can_be_drawn, letters in groupby(text, lambda c: c == "\n" or _can_be_drawn(c)):
+        word = "".join(letters)
+        label += word if can_be_drawn else _code_for(word)
+    return label.replace("$", r"\$")
+
+
+def _code_for(word: str) -> str:
+    code = f"[{zlib.crc32(word.encode(errors='replace')) % 16**4:04x}]"
+    logger.info('Plots show "%s" as %s, because their fonts do not have these letters.', word, code)
+    return code
 
 
 @cache

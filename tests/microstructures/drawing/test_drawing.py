@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.text import Text
+from matplotlib.legend import Legend
 
 import fem
 from microstructures import Cell, Particles
@@ -67,6 +67,7 @@ def test_names_in_any_script_stay_apart_and_give_no_warning(tmp_path, caplog, su
     families = [Particles.ellipses(row, name=name) for row, name in zip(rows, names, strict=True)]
     figure = plot_cell(Cell(1.0, families)).figure
     figure.savefig(tmp_path / f"cell.{suffix}")
-    labels = {text.get_text() for text in figure.findobj(Text)}
-    assert {"Волокно", r"Al₂O₃ \$"} <= labels and labels & {"碳纤维", r"\u78b3\u7ea4\u7ef4"}
+    labels = {text.get_text() for text in figure.findobj(Legend)[0].get_texts()}
+    assert {"Волокно", r"Al₂O₃ \$"} <= labels and len(labels) == len(names)
+    assert max(map(len, labels)) <= max(map(len, names)) + 1  # so that the layout has room
     assert not caplog.text
