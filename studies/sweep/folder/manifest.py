@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -21,9 +22,8 @@ def manifest(study: Study) -> dict[str, Any]:
     fixed = plain(source.keys)
     for axis in study.axes:
         set_value(fixed, [family.label for family in study.case.families], axis.key, "swept")
-    digests: dict[str, list[str]] = {
-        name: [hashlib.sha256(file.text.encode()).hexdigest()[:16]]
-        for name, file in source.files.items()
+    digests = {
+        name: _digests(file.text, study.case.length_unit) for name, file in source.files.items()
     }
     digests |= {name: picture.digests for name, picture in source.pictures.items()}
     for name, digest in sorted((kind.__name__, digest) for kind, digest in study.shapes):
@@ -68,6 +68,14 @@ def changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
         yield f"it had up to {before.stages[-1]} realizations, and now has {now.stages[-1]}"
     if before.precision and (now.precision or 0) > before.precision:
         yield f"precision was {before.precision}, and is now the looser {now.precision}"
+
+
+def _digests(table: str, length_unit: str) -> list[str]:
+    """Release 0.2.0 ignored the units in a workbook's number formats. Its rows still hold if those
+    units convert nothing, so the table also gets the digest that it has without them."""
+    without_units = re.sub(rf"(?m)(?<=\d)({length_unit}2?|deg)(?=\t|$)", "", table)
+    texts = dict.fromkeys([table, without_units])
+    return [hashlib.sha256(text.encode()).hexdigest()[:16] for text in texts]
 
 
 def _leaves(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -103,6 +103,20 @@ def test_a_sweep_notices_an_edited_sheet_but_not_another_one(save):
     assert list(changes(before, edited)) == ["t.xlsx, sheet 'Data' has changed"]
 
 
+@pytest.mark.parametrize(("unit", "resumes"), [("µm", True), ("mm", False)])
+def test_a_sweep_of_0_2_0_resumes_if_the_unit_that_it_ignored_converts_nothing(save, unit, resumes):
+    """That release read the sheet as it is without its number formats."""
+    family = {"sizes": "t.xlsx", "count": 4, "volume_fraction": 0.1}
+    keys = keys_of(family) | {"sweep": {"inclusions.conductivity": [2, 3]}}
+    save(Data=[["Size", "Passing (%)"], *CURVE[1:]])
+    as_0_2_0_saw_it = manifest(make_study(keys))
+    book = openpyxl.load_workbook("t.xlsx")
+    for cell in book["Data"]["A"][1:]:
+        cell.number_format = f'0.0 "{unit}"'
+    book.save("t.xlsx")
+    assert any(changes(as_0_2_0_saw_it, manifest(make_study(keys)))) != resumes
+
+
 def radii_from(save, rows, separator, column):
     """Through a workbook if there is no separator."""
     name = "t.csv" if separator else "t.xlsx"
