@@ -5,8 +5,8 @@ sensitivities    how the effective conductivity depends on each of those
 phases           a material for each region, and an interface for each pair of regions
 """
 
-from fem.materials.material import Material
+from fem.materials.material import Material, own_contact_conductance
 from fem.materials.phases import Phases
 from fem.materials.sensitivities import Homogenized, Sensitivities
 
-__all__ = ["Homogenized", "Material", "Phases", "Sensitivities"]
+__all__ = ["Homogenized", "Material", "Phases", "Sensitivities", "own_contact_conductance"]

@@ -94,6 +94,8 @@ class Polycrystal:
     boundary
         "periodic": the cell repeats without end, and points are wrapped into it. "mirror": the cell
         is a window, and all points must lie inside it.
+    seed
+        A record of the seed that made the grains, if any did.
 
     Raises
     ------
@@ -110,9 +112,14 @@ class Polycrystal:
     size: Floats  # (2,)
     families: tuple[Grains, ...]
     boundary: str
+    seed: int | None
 
     def __init__(
-        self, size: ArrayLike, families: Sequence[Grains], boundary: str = "periodic"
+        self,
+        size: ArrayLike,
+        families: Sequence[Grains],
+        boundary: str = "periodic",
+        seed: int | None = None,
     ) -> None:
         sides = checked_size(size)
         check_choice("boundary", boundary, BOUNDARIES)
@@ -121,6 +128,7 @@ class Polycrystal:
         object.__setattr__(self, "size", sides)
         object.__setattr__(self, "families", tuple(families))
         object.__setattr__(self, "boundary", boundary)
+        object.__setattr__(self, "seed", seed)
         self._check_points()
 
     def __repr__(self) -> str:
@@ -136,6 +144,11 @@ class Polycrystal:
     def count(self) -> int:
         """The number of grains."""
         return sum(len(family) for family in self.families)
+
+    @property
+    def volume_fraction(self) -> float:
+        """1, since the grains fill the cell."""
+        return 1.0
 
     @property
     def areas(self) -> tuple[Floats, ...]:
@@ -255,7 +268,7 @@ def random_polycrystal(
     for _ in range(lloyd_steps):
         grains = Polycrystal(sides, [Grains(grains.voronoi.centroids)], boundary)
     points, angles = _by_family(grains.families[0].points, counts), _by_family(180 * turns, counts)
-    return Polycrystal(sides, list(map(Grains, points, angles)), boundary)
+    return Polycrystal(sides, list(map(Grains, points, angles)), boundary, seed)
 
 
 def _by_family(values: Floats, counts: Sequence[int]) -> tuple[Floats, ...]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from microstructures.arrays import Floats
-from studies.case import Case, CaseError, CaseLike, as_case, located
+from studies.case import Case, CaseError, CaseLike, as_case, located, media
 from studies.mean_field import conductivity_along_fibres
 from studies.mean_field.composite import Composite
 from studies.mean_field.measures import kapitza_radii, shape_factors
@@ -83,7 +83,7 @@ class Estimates(PrintsAsTable):
     @property
     def mori_tanaka(self) -> Floats:
         """The Mori-Tanaka tensor (d, d) for the distribution of particles, in W/(m K)."""
-        return self.schemes["mori_tanaka"]
+        return self.schemes.get("mori_tanaka", np.full((2, 2), np.nan))  # a polycrystal has none
 
     @property
     def warnings(self) -> list[str]:
@@ -143,6 +143,8 @@ class Estimates(PrintsAsTable):
         }
 
     def _notes(self) -> tuple[str, ...]:
+        if "mori_tanaka" not in self.schemes:
+            return tuple(self.case.geometry.notes_on_estimates())
         notes = [MODELLED[self.case.dimension], *self.case.geometry.notes_on_estimates()]
         if self.case.overlaps == "allow":
             notes.append(_NO_CONTACTS)
@@ -195,6 +197,10 @@ def estimate(case: CaseLike, exact: bool = False) -> Estimates:
     3.2357 2.1343
     """
     case = as_case(case)
+    own = case.geometry.own_estimates(media(case))
+    if finite := {key: tensor for key, tensor in own.items() if np.isfinite(tensor).all()}:
+        schemes = {"series": finite.pop("series")} if "series" in finite else {}
+        return Estimates(case, schemes, finite, {}, {}, {}, accuracy_of(False))
     populations = populations_of_case(case)
     composite = Composite(case, populations)
     with located(case.source.name):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import fem
-from microstructures import Box, Cell, FittedImage, MeshError, TracedImage
+from microstructures import Box, Cell, FittedImage, MeshError, Polycrystal, TracedImage
 from microstructures.arrays import Flags, Floats
 from studies.analyses import remarks
 from studies.analyses.bounds_table import summarise
@@ -57,6 +57,8 @@ class Result(NamedRows):
         The number of particles in the cell, and the share of it that they fill.
     unknowns, order
         The size of the problem, and the highest order of the elements or the harmonics.
+    series, reuss, voigt
+        In its place for a polycrystal: the series formula and two bounds (2, 2). Otherwise None.
     half_pixel_range, half_pixel_uncertainty
         For an image: the lowest and highest k_xx, and then k_yy (2, 2), if its boundaries move by
         half a pixel, and the largest relative change. Otherwise None and NaN.
@@ -123,7 +125,7 @@ class Result(NamedRows):
         return cls(case, solution, estimate)
 
     @property
-    def cell(self) -> Cell | TracedImage | FittedImage | Box:
+    def cell(self) -> Cell | TracedImage | FittedImage | Polycrystal | Box:
         return self.solution.cell
 
     @property
@@ -167,6 +169,18 @@ class Result(NamedRows):
         return self.solution.order
 
     @property
+    def series(self) -> Floats | None:
+        return self._own_estimates.get("series")
+
+    @property
+    def reuss(self) -> Floats | None:
+        return self._own_estimates.get("reuss")
+
+    @property
+    def voigt(self) -> Floats | None:
+        return self._own_estimates.get("voigt")
+
+    @property
     def half_pixel_uncertainty(self) -> float:
         return self._figure("half_pixel_uncertainty")
 
@@ -205,9 +219,10 @@ class Result(NamedRows):
         if not left_out and np.isnan(self.mori_tanaka).any():
             left_out = "the concentration tensors of the particles could not be computed"
         return [
+            *self.case.geometry.notes_on_cell(self.cell),
             *self._assessment.notes,
             *remarks.on_spanning(self.case, self.spanning),
-            *remarks.on_mori_tanaka(self.case, left_out),
+            *remarks.on_mori_tanaka(self.case, "" if self._own_estimates else left_out),
             *remarks.on_isotropy(self.case, self.conductivity),
         ]
 
@@ -217,7 +232,7 @@ class Result(NamedRows):
         notes = [self.case.geometry.describe(self.cell), *self.notes]
         if (along := self.conductivity_along_fibres) is not None:
             notes.append(f"Along the fibres (normal to the plane, exact): {along:.6g} W/(m K).")
-        return summarise(self.solution, self.mori_tanaka, notes)
+        return summarise(self.solution, self.mori_tanaka, notes, self._own_estimates)
 
     def plot(
         self, ax: "Axes | str | Path | None" = None, *, kind: str | None = None
@@ -272,6 +287,7 @@ class Result(NamedRows):
             "gap": self.gap,
             "conductivity_along_fibres": self.conductivity_along_fibres,
             "mori_tanaka": None if self._why_no_estimate else self.mori_tanaka,
+            **self._own_estimates,
             "notes": self.notes,
             "warnings": self.warnings,
             "tolerance": self.case.solver.tolerance,
@@ -280,6 +296,10 @@ class Result(NamedRows):
             **of_cell,
             **self._assessment.figures,
         }
+
+    @cached_property
+    def _own_estimates(self) -> dict[str, Floats]:
+        return self.case.geometry.own_estimates(media(self.case), self.cell)
 
     def _figure(self, name: str) -> float:
         value = self._assessment.figures.get(name)

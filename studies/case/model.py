@@ -45,7 +45,7 @@ class Case:
     size
         The cell's sides, or None if they follow from the particles.
     matrix
-        The matrix's conductivity in W/(m K): a number or a tensor.
+        The matrix's conductivity in W/(m K): a number or a tensor. It is 0 if there is no matrix.
     families
         One for each [[inclusions]] table, with its `name`, `conductivity`, `shape`, `count`,
         `volume_fraction` and `sizes`. Its `conductance` is in W/(m K) per `length_unit`.
@@ -304,7 +304,8 @@ def with_seed(case: Case, seed: int | None) -> Case:
 
 def media(case: Case) -> Media:
     """What the phases are made of, as the finite elements take it."""
-    return np.array(case.matrix), [material_of(family) for family in case.families]
+    matrix = np.array(case.matrix) if case.geometry.keys.has_matrix else None
+    return matrix, [material_of(family) for family in case.families]
 
 
 def cautions(case: Case) -> Iterator[str]:

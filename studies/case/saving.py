@@ -149,6 +149,7 @@ def _placed_keys(path: Path, case: Case, cell: Any) -> dict[str, Any]:
     """The materials and settings of the case, around the keys that place this cell."""
     given = plain(case.source.keys)
     own_keys = case.geometry.own_keys.by_table.get("matrix", ())
+    matrix = {key: value for key, value in given.get("matrix", {}).items() if key not in own_keys}
     placed = case.geometry.saved_keys(cell, lambda ending: _beside(path, ending).name)
     families = [
         {key: keys[key] for key in _MATERIAL_KEYS if key in keys} | placing
@@ -158,7 +159,7 @@ def _placed_keys(path: Path, case: Case, cell: Any) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         **placed,
         "cell": {"size": cell.size.tolist(), "length_unit": case.length_unit} | placed["cell"],
-        "matrix": {key: value for key, value in given["matrix"].items() if key not in own_keys},
+        **({"matrix": matrix} if matrix else {}),
         "inclusions": families,
         "solver": case.solver.model_dump(exclude_none=True, exclude={"half_pixel"}),
     }

@@ -158,6 +158,8 @@ def populations_of_cell(case: Case, cell: Cell | TracedImage | Box) -> list[Popu
 
 def why_no_estimate(case: Case, volume_fraction: float) -> str:
     """The reason why mean-field estimates have no meaning for the case, or "" if they have one."""
+    if not case.geometry.keys.has_matrix:
+        return "there is no matrix"
     if case.matrix == 0:
         return "the matrix is a void, so heat flows only where particles meet"
     if volume_fraction > 1 - _NO_MATRIX:

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from microstructures.arrays import Floats
+from studies.case.geometry.base import OWN_ESTIMATES
 from studies.mean_field.schemes import SCHEMES, broken_bounds
 from studies.output.text_table import TextTable
 
@@ -21,12 +22,14 @@ def tabulate(
         # Off the diagonal, what is below the accuracy is rounding.
         noise = accuracy * np.abs(tensor).max() * (1 - np.eye(len(tensor)))
         shown = np.where(np.abs(tensor) > noise, tensor, 0.0)
-        outside = key in schemes and any(broken_bounds(tensor, bounds, accuracy).values())
+        is_scheme = key in schemes and key in SCHEMES
+        outside = is_scheme and any(broken_bounds(tensor, bounds, accuracy).values())
         numbers = [
             f"{shown[index]:#.{digits}g}".rstrip(".") if shown[index] else "0"
             for index in columns.values()
         ]
-        rows.append((SCHEMES[key].name, *numbers, "outside the bounds" if outside else ""))
+        name = OWN_ESTIMATES.get(key) or SCHEMES[key].name
+        rows.append((name, *numbers, "outside the bounds" if outside else ""))
     return TextTable(("W/(m K)", *columns, ""), tuple(rows))
 
 

@@ -47,6 +47,8 @@ class Row:
         pixel. None if there is no image.
     fit_uncertainty : float or None
         In its place for fitted shapes: the change if their sizes change by their standard errors.
+    series, reuss, voigt : float or None
+        For a polycrystal, the series formula and the bounds of Reuss and Voigt: half the trace.
     warnings : str
         Every warning about the case, its cell and this result.
     k_zz, k_xz, k_yz : float or None
@@ -85,6 +87,9 @@ class Row:
     k_xz: float | None = None
     k_yz: float | None = None
     fit_uncertainty: float | None = None
+    series: float | None = None
+    reuss: float | None = None
+    voigt: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,6 +140,8 @@ class Summary:
         How many of the solved cells are spanned by some family: along x or y, along x, and along y.
     half_pixel_uncertainty, fit_uncertainty : float or None
         For an image, those of its row.
+    series, error_series, reuss, voigt : float or None
+        For a polycrystal, the means of its rows' columns, and `series / mean − 1`.
     estimates : mapping or None
         In a sweep of estimates, the columns of the schemes and bounds. Each is also an attribute,
         such as `self_consistent`. There `failed` is 1 if the point has no estimates.
@@ -168,6 +175,10 @@ class Summary:
     estimates: Mapping[str, float] | None = None
     warnings: str = ""
     fit_uncertainty: float | None = None
+    series: float | None = None
+    error_series: float | None = None
+    reuss: float | None = None
+    voigt: float | None = None
 
     def __getattr__(self, name: str) -> float:
         if name != "estimates" and self.estimates and name in self.estimates:

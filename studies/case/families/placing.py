@@ -12,7 +12,7 @@ from studies.case.errors import CaseError
 from studies.case.families.family import CaseFamily
 from studies.case.families.periodic_copies import first_listings
 from studies.case.families.table_reading import is_file, read_file
-from studies.case.keys import CaseKeys, InclusionKeys
+from studies.case.keys.case_file import CaseKeys, CellKeys, InclusionKeys
 from studies.case.source import Source
 from studies.readers import tables
 from studies.readers.tables import Lengths, Naming, TextFile
@@ -55,11 +55,8 @@ def placed_particles(
     thickness = keys.coating.thickness if keys.coating else 0.0
 
     if keys.positions:
-        if is_file(keys.positions):
-            radius = keys.radius or float(np.sqrt(shape.area / np.pi))
-            rows = read_file(source, "positions", keys.positions, _read_positions, *common, radius)
-        else:
-            rows = np.pad(np.array(keys.positions), [(0, 0), (0, 1)], constant_values=np.nan)
+        radius = keys.radius or float(np.sqrt(shape.area / np.pi))
+        rows = positions_of(case, index, lengths, source, radius)
         scales = _scales(keys, shape, rows[:, 3])
         return Particles(shape, rows[:, :2], scales, rows[:, 2], thickness, keys.name)
 
@@ -70,6 +67,17 @@ def placed_particles(
     if keys.shape == "circle" and (rows[:, 2] != rows[:, 3]).any():
         raise CaseError('shape is "circle", but the particles are ellipses. Leave shape out.')
     return Particles.ellipses(rows, thickness, keys.name)
+
+
+def positions_of(
+    case: CaseKeys, index: int, lengths: Lengths, source: Source, radius: float
+) -> Floats:
+    """Rows of x, y, angle and scale, which may be NaN. `radius` tells which rows are copies."""
+    positions = case.inclusions[index].positions
+    common = (lengths, _cell_size(case), name_in_tables(case, index))
+    if is_file(positions):
+        return read_file(source, "positions", positions, _read_positions, *common, radius)
+    return np.pad(np.array(positions), [(0, 0), (0, 1)], constant_values=np.nan)
 
 
 def placed_spheres(case: CaseKeys, index: int, lengths: Lengths, source: Source) -> Spheres:
@@ -90,7 +98,7 @@ def _cell_size(case: CaseKeys) -> tuple[float, ...]:
 
 
 def with_visible_areas(
-    families: Sequence[CaseFamily], size: tuple[float, ...], boundary: str, source: Source
+    families: Sequence[CaseFamily], size: tuple[float, ...], keys: CellKeys, source: Source
 ) -> list[CaseFamily]:
     """The families, with the area of each placed particle that is in the cell and below no other.
 
@@ -98,9 +106,10 @@ def with_visible_areas(
     """
     placed = [family.placed for family in families if isinstance(family.placed, Particles)]
     outlines = [hashlib.sha256(particles.polygons().tobytes()).hexdigest() for particles in placed]
-    key = (with_visible_areas, repr((size, boundary, outlines)))
+    key = (with_visible_areas, repr((size, keys.boundary, keys.snap, outlines)))
     if key not in source.results:
-        source.results[key] = Cell(size, placed, overlaps="allow", boundary=boundary).visible_areas
+        cell = Cell(size, placed, overlaps="allow", boundary=keys.boundary, snap=keys.snap)
+        source.results[key] = cell.visible_areas
     areas = iter(source.results[key])
     return [replace(f, visible_areas=next(areas)) if f.placed else f for f in families]
 

@@ -18,11 +18,14 @@ from studies.case.source import Source
 from studies.output.labels import counted
 
 Made = TypeVar("Made")  # the type of a geometry's cell
-Media: TypeAlias = tuple[ArrayLike, Sequence[fem.Material]]  # of the matrix, and of each family
+# Of the matrix, if there is one, and of each family.
+Media: TypeAlias = tuple[ArrayLike | None, Sequence[fem.Material]]
 SavedTable: TypeAlias = tuple[Sequence[str], Iterable[Sequence[Any]]]  # its columns and rows
 Progress: TypeAlias = Callable[[str], None]  # takes a short line on what is being done
 
 NO_MATRIX = "there is no conducting matrix"
+# By their keys in JSON and in sweeps: an estimate that needs no matrix, and two bounds.
+OWN_ESTIMATES = {"series": "Series formula", "reuss": "Reuss, lower", "voigt": "Voigt, upper"}
 _ELEMENTS_PER_PARTICLE = 150  # at most, about
 
 
@@ -170,6 +173,14 @@ class CaseGeometry(ABC, Generic[Made]):
     def why_no_estimate(self) -> str:
         """Why this geometry is not one of particles in a matrix, or else ""."""
         return ""
+
+    def own_estimates(self, media: Media, cell: Made | None = None) -> dict[str, Floats]:
+        """The tensors of OWN_ESTIMATES, if this geometry has them in place of the schemes."""
+        return {}
+
+    def notes_on_cell(self, cell: Made) -> list[str]:
+        """How the cell differs from what the case says."""
+        return []
 
     def notes_on_estimates(self) -> list[str]:
         """What the schemes of `kapitza estimate` stand for."""

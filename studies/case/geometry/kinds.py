@@ -4,6 +4,7 @@ from typing import Any
 
 from studies.case.errors import CaseError
 from studies.case.geometry.base import CaseGeometry, OwnKeys
+from studies.case.geometry.grains.geometry import GrainGeometry
 from studies.case.geometry.image.fitted import FittedGeometry
 from studies.case.geometry.image.geometry import ImageGeometry
 from studies.case.geometry.image.stack import StackGeometry
@@ -20,6 +21,7 @@ GEOMETRIES: tuple[type[CaseGeometry[Any]], ...] = (
     FittedGeometry,
     ImageGeometry,
     SphereGeometry,
+    GrainGeometry,
     ParticleGeometry,
 )
 

@@ -38,7 +38,8 @@ FORMAT_VERSION = 1
 WIDEST_SPAN = 20
 WIDEST_SPREAD = 10_000  # degrees; above 200 the angles are as good as random
 
-_METHODS = tuple(dict.fromkeys([*PACKING_METHODS, *SPHERE_METHODS]))
+METHODS_WITH_CONTACTS = ("overlapping", "voronoi")
+_METHODS = tuple(dict.fromkeys([*PACKING_METHODS, *SPHERE_METHODS, "voronoi"]))
 _LENGTH = "a length above zero, in cell.length_unit"
 _TENSOR = "a symmetric, positive definite tensor such as [[4, 1], [1, 2]]"
 _MARGIN = "the number of pixels to remove on that side"
@@ -66,6 +67,9 @@ class CellKeys(Keys):
     overlaps: Literal["refuse", "allow"] | None = give('"refuse" or "allow"', None)
     boundary: Literal["periodic", "mirror"] = give(
         '"periodic", or "mirror" for a window on a larger material', "periodic"
+    )
+    snap: Annotated[Number, Field(ge=0)] | None = give(
+        "a length of zero or more, in cell.length_unit", None
     )
 
     image: FileName | InstanceOf[ImageArray] | None = give(
@@ -203,6 +207,7 @@ class PackingKeys(Keys):
         None,
         pattern=f"^({'|'.join(_METHODS)})$",
     )
+    lloyd_steps: Whole = give("a whole number from 0 to 10,000", 0, ge=0, le=10_000)
 
 
 class SolverKeys(Keys):
@@ -225,7 +230,9 @@ class CaseKeys(Keys):
     )
     dimension: Whole = give("2 or 3", 2, ge=2, le=3)
     cell: CellKeys = give("a table [cell]", default_factory=CellKeys)
-    matrix: MatrixKeys = give("a table [matrix] with its conductivity")
+    matrix: MatrixKeys = give(
+        "a table [matrix] with its conductivity", default_factory=lambda: MatrixKeys(conductivity=0)
+    )
     inclusions: tuple[InclusionKeys, ...] = give(
         "a table [[inclusions]], in double brackets, for each of 1 to 1000 families",
         min_length=1,
@@ -237,4 +244,10 @@ class CaseKeys(Keys):
     @property
     def overlaps(self) -> str:
         """The value of cell.overlaps, or else its default for the packing method."""
-        return self.cell.overlaps or ("allow" if self.packing.method == "overlapping" else "refuse")
+        needs_contacts = self.packing.method in METHODS_WITH_CONTACTS
+        return self.cell.overlaps or ("allow" if needs_contacts else "refuse")
+
+    @property
+    def has_matrix(self) -> bool:
+        """If [matrix] is left out, the inclusions must fill the cell."""
+        return "matrix" in self.model_fields_set

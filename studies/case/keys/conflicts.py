@@ -4,7 +4,7 @@ import numpy as np
 
 from microstructures.packing import CUBIC_LATTICES
 from studies.case.errors import CaseError, shown
-from studies.case.keys.case_file import CaseKeys
+from studies.case.keys.case_file import METHODS_WITH_CONTACTS, CaseKeys
 from studies.case.keys.paths import RESERVED
 from studies.case.keys.table_file import ParticleTableKeys
 from studies.case.keys.validation import family_labels
@@ -18,12 +18,17 @@ def refuse_conflicts(keys: CaseKeys) -> None:
     rows = keys.dimension
     if np.shape(keys.matrix.conductivity) not in ((), (rows, rows)):
         raise CaseError(f"matrix.conductivity has the wrong size. Give {rows} rows of {rows}.")
-    if keys.packing.method == "overlapping" and keys.overlaps == "refuse":
+    if (method := keys.packing.method) in METHODS_WITH_CONTACTS and keys.overlaps == "refuse":
         raise CaseError(
-            'packing.method = "overlapping" cannot be used with cell.overlaps = "refuse". Leave '
+            f'packing.method = "{method}" cannot be used with cell.overlaps = "refuse". Leave '
             "one of them out."
         )
     can_span = keys.overlaps == "allow" or keys.cell.boundary == "mirror"
+    if not keys.has_matrix and (method == "overlapping" or not can_span):
+        raise CaseError(
+            "matrix is missing. Give a table [matrix] with its conductivity. It may be left out "
+            'only if the inclusions fill the cell, with cell.overlaps = "allow".'
+        )
     if keys.matrix.conductivity == 0 and not can_span:
         raise CaseError(
             "matrix.conductivity is 0, so no heat can pass between separate particles. Give a "

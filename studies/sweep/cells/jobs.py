@@ -69,6 +69,8 @@ class CellJob(Job):
                 continue
             assessment = geometry.assess(all_media[index], bounds.conductivity, moved[index])
             figures = {name: x for name, x in assessment.figures.items() if name in ROW_COLUMNS}
+            own = geometry.own_estimates(all_media[index], cell)
+            figures |= {name: float(tensor.trace()) / len(tensor) for name, tensor in own.items()}
             row = replace(_row(facts, bounds, estimates[index]), **figures)
             missed = [TOLERANCE_NOT_MET] * (bounds.gap > solver.tolerance)
             yield outcome(index, row, [*missed, *assessment.warnings])

@@ -28,6 +28,11 @@ def table(points: Sequence[Summary]) -> tuple[list[str], list[list[str]]]:
     columns += ["Mori-Tanaka for the distribution", "its error"]
     columns += ["Mori-Tanaka for the cells' own particles", "its error"]
     more = {}
+    if has_own := any(point.series is not None for point in points):
+        more["series formula"] = [if_known(p.series, ".5g") for p in points]
+        more["its error"] = [if_known(p.error_series, "+z.2%") for p in points]
+        more["Reuss"] = [if_known(p.reuss, ".5g") for p in points]
+        more["Voigt"] = [if_known(p.voigt, ".5g") for p in points]
     if any(point.spanning for point in points):
         more["cells that are spanned"] = [str(point.spanning) for point in points]
     if any(point.half_pixel_uncertainty is not None for point in points):
@@ -37,7 +42,8 @@ def table(points: Sequence[Summary]) -> tuple[list[str], list[list[str]]]:
     if any(point.fit_uncertainty is not None for point in points):
         more["uncertainty of the fit"] = [if_known(p.fit_uncertainty, ".2%") for p in points]
     lines = zip(map(_line, points), *more.values(), strict=True)
-    return [*columns, *more], [[*line, *rest] for line, *rest in lines]
+    shown = slice(5 if has_own else None)  # without Mori-Tanaka
+    return [*columns[shown], *more], [[*line[shown], *rest] for line, *rest in lines]
 
 
 def _line(point: Summary) -> list[str]:

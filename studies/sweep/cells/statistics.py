@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
 
-from studies.case.geometry.base import NO_MATRIX
+from studies.case.geometry.base import NO_MATRIX, OWN_ESTIMATES
 from studies.sweep.records import Estimate, Row, Summary
 
 CONFIDENCE = 0.95
@@ -25,7 +26,8 @@ def summarise(
     notes = [estimate.message] if estimate.message else []
     warnings = dict.fromkeys(row.warnings for row in rows if row.warnings)
     has_no_meaning = math.isnan(estimate.mori_tanaka) and not estimate.message
-    if has_no_meaning:
+    has_own = any(row.series is not None for row in solved)
+    if has_no_meaning and not has_own:
         notes.append(f"Mori-Tanaka has no meaning here, because {no_estimate}.")
     if solved:
         mean, scatter, half_width = student([row.conductivity for row in solved])
@@ -47,6 +49,9 @@ def summarise(
             half_pixel_uncertainty=solved[0].half_pixel_uncertainty,  # an image is one cell
             fit_uncertainty=solved[0].fit_uncertainty,
         )
+        if has_own:
+            own: Any = {key: fmean(getattr(row, key) for row in solved) for key in OWN_ESTIMATES}
+            summary = replace(summary, **own, error_series=_relative_error(own["series"], mean))
         notes += warnings
         notes += _on_exact_values(solved)
         if math.isnan(of_own_particles) and not has_no_meaning:

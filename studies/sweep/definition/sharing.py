@@ -10,6 +10,7 @@ from studies.case.source import plain
 from studies.sweep.definition.axes import canonical_key
 
 _LENGTHS = ("radius", "sizes.median", "sizes.a10", "sizes.a90", "coating.thickness")
+_OF_THE_CELL = ("cell.snap", "solver.mesh_size")  # which are lengths too
 
 
 def geometry_key(case: Case) -> str:
@@ -18,7 +19,7 @@ def geometry_key(case: Case) -> str:
     Every key counts unless it is known not to, so a key that is new here is never wrongly shared.
     """
     keys = plain(case.source.keys)
-    del keys["matrix"]["conductivity"]
+    keys.get("matrix", {}).pop("conductivity", None)
     for table, key in _found(keys["inclusions"], MATERIAL_KEYS):
         del table[key]
 
@@ -28,7 +29,7 @@ def geometry_key(case: Case) -> str:
         keys["cell"].pop("pixel_size", None)  # which the size stands for
         keys["cell"]["size"] = list(case.size or ())
         lengths = [(keys["cell"]["size"], side) for side in range(len(case.size or ()))]
-        lengths += [*_found(keys["inclusions"], _LENGTHS), *_found([keys], ["solver.mesh_size"])]
+        lengths += [*_found(keys["inclusions"], _LENGTHS), *_found([keys], _OF_THE_CELL)]
         for table, key in lengths:
             table[key] = f"{table[key] / scale:.13g}"
     return canonical_key([keys, [family.count for family in case.families]])

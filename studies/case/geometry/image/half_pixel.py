@@ -77,7 +77,7 @@ def relative_change(conductivity: Floats, moved: Floats) -> float:
 def _effective_conductivities(image: Image, composite: Media) -> list[float]:
     """Of the matrix, and of a typical particle of each family in series with its interface."""
     matrix, materials = composite
-    effective = [float(np.max(matrix))]
+    effective = [0.0 if matrix is None else float(np.max(matrix))]
     for family, material in zip(image.families, materials, strict=True):
         radius = math.sqrt(family.area / math.pi / max(family.count, 1)) or 1.0
         in_series = np.array([np.max(material.conductivity), material.conductance * radius], float)

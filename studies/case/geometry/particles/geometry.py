@@ -1,5 +1,6 @@
 """The geometry of particles: from its families to a packed cell."""
 
+import logging
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -36,6 +37,9 @@ from studies.case.geometry.sizing import (
 from studies.case.keys import CaseKeys
 from studies.case.source import Source
 
+logger = logging.getLogger(__name__)
+
+_ROUNDING = 1e-9  # of the cell: to close such a gap is not worth a note
 _MICROGRAPH = (
     " In a case file, overlaps and boundary are keys of [cell]. To pack new cells with the measured"
     " sizes and shapes, use sample_from in place of particles."
@@ -52,10 +56,12 @@ class ParticleGeometry(CaseGeometry[Cell]):
     def read(cls, keys: CaseKeys, source: Source) -> Self:
         families, size = read_families(keys, source, planar_form), sides_of(keys)
         if size and any(family.placed and family.may_be_cut for family in families):
-            families = with_visible_areas(families, size, keys.cell.boundary, source)
+            families = with_visible_areas(families, size, keys.cell, source)
         if area := implied_area(families, size):
             families = completed(families, area)
         refuse_overfilling(families)
+        if keys.cell.snap and keys.overlaps == "refuse":
+            logger.warning('cell.snap has no effect, unless cell.overlaps = "allow".')
         return cls(keys, source, tuple(families), size)
 
     def cell(self) -> Cell:
@@ -82,6 +88,10 @@ class ParticleGeometry(CaseGeometry[Cell]):
                 if self.keys.overlaps == "refuse" and tabled:
                     error.args = (f"{error}{_MICROGRAPH}",)
                 raise
+            if (snap := self.keys.cell.snap) is not None:
+                cell = Cell(
+                    cell.size, cell.families, cell.method, cell.overlaps, cell.boundary, snap
+                )
         if is_overlapping:
             report_scales(self.families, self.radius_scales(cell))
         return cell.with_seed(settings.seed)
@@ -127,7 +137,8 @@ class ParticleGeometry(CaseGeometry[Cell]):
 
     def record(self, cell: Cell) -> dict[str, Any]:
         return {
-            "packing": self.keys.packing.model_dump() | {"method": cell.method},
+            "packing": self.keys.packing.model_dump(exclude={"lloyd_steps"})
+            | {"method": cell.method},
             "smallest_gap": cell.smallest_gap if cell.count else None,
             "orientation_tensor": orientation_tensor(cell),
         }
@@ -142,6 +153,14 @@ class ParticleGeometry(CaseGeometry[Cell]):
     def is_isotropic(self) -> bool:
         at_random = (not f.placed and f.orientation == "random" for f in self.families if f.count)
         return self.keys.packing.method not in ("square", "hexagonal") and all(at_random)
+
+    def notes_on_cell(self, cell: Cell) -> list[str]:
+        if cell.closed_gap <= _ROUNDING * cell.size.max():
+            return []
+        return [
+            f"Corners or edges that were up to {cell.closed_gap:.2g} {self.shown_unit} apart were "
+            "made to coincide. To solve them as they were typed, set cell.snap = 0."
+        ]
 
     def notes_on_estimate_of_cell(self) -> list[str]:
         contacts = (

@@ -26,8 +26,9 @@ def tables(families: Sequence[CaseFamily]) -> dict[str, Callable[[Cell], SavedTa
 
 def keys(cell: Cell, file_named: Callable[[str], str]) -> dict[str, Any]:
     of_cell = {"overlaps": cell.overlaps, "boundary": cell.boundary}
+    unusual = {key: value for key, value in of_cell.items() if value in ("allow", "mirror")}
     return {
-        "cell": {key: value for key, value in of_cell.items() if value in ("allow", "mirror")},
+        "cell": unusual | ({} if cell.snap is None else {"snap": cell.snap}),
         "inclusions": [
             _placing(particles, file_named(_PARTICLES), file_named(_OUTLINE.format(number)))
             for number, particles in enumerate(cell.families, start=1)
