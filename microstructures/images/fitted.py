@@ -86,7 +86,8 @@ class FittedImage:
                 raise InputError(
                     f'The shape "{self._shapes[number]}" fits none of the particles of '
                     f"{image.names[number] or f'family {number + 1}'}. Check that its pixels are "
-                    "the particles and not the matrix, or give split = true in place of shape."
+                    "the particles and not the matrix. Otherwise give another shape, or split = "
+                    "true in place of shape."
                 )
         rest = _continued_beneath(grid.labels, replaced, grid.periodic)
         self.rest = image.redrawn(rest) if rest.any() else None

@@ -236,8 +236,8 @@ class TracedImage:
 
     @property
     def specks(self) -> int:
-        """The number of pieces and holes of at most four pixels."""
-        return int(np.count_nonzero(self._pieces.areas <= 4))
+        """The number of pieces of at most four pixels, other than those of the matrix."""
+        return int(np.count_nonzero((self._pieces.areas <= 4) & (self._pieces.labels > 0)))
 
     @property
     def doubtful_corners(self) -> int:

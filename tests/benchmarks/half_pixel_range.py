@@ -61,5 +61,5 @@ def report(rows):
 
 
 if __name__ == "__main__":
-    logging.disable(logging.WARNING)
+    logging.getLogger().addHandler(logging.NullHandler())  # The warnings are only counted.
     report([measured(seed) for seed in range(60)])

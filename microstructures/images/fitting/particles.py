@@ -50,8 +50,7 @@ def fitted_particles(
     first_parts = _labelled(parts)
     for remaining in reversed(range(_ROUNDS)):
         grid = _labelled(parts)
-        rows, spans = equivalent_ellipses(parts, pixel)
-        start, spans = Ellipses.of_rows(rows[parts.labels > 0]), spans[parts.labels > 0]
+        start, spans = _first_guess(parts, grid, pixel)
         family, is_cut = grid.family[1:], _on_border(grid)[1:]
         fit = best_fit(_boundary(grid, pixel), start, family, is_circle[family], is_cut)
         uncovered = _uncovered(grid, fit, pixel)
@@ -85,6 +84,18 @@ def _labelled(parts: Pieces) -> Grid:
     )
 
 
+def _first_guess(parts: Pieces, grid: Grid, pixel: Floats) -> tuple[Ellipses, Flags]:
+    """The ellipses with the parts' second moments, and which parts span the picture."""
+    rows, spans = equivalent_ellipses(parts, pixel)
+    rows, spans = rows[parts.labels > 0], spans[parts.labels > 0]
+    # A part that meets its own periodic copy has no centroid, but it has a mean angle.
+    for index in np.flatnonzero(spans & grid.periodic):
+        places = (np.argwhere(grid.labels == index + 1)[:, ::-1] + 0.5) / grid.size
+        turns = np.angle(np.exp(2j * np.pi * places).sum(axis=0)) / (2 * np.pi)
+        rows[index, :2], rows[index, 2:4] = turns * grid.size * pixel, np.sqrt(len(places) / np.pi)
+    return Ellipses.of_rows(rows), spans
+
+
 def _on_border(grid: Grid) -> Flags:
     """Whether the border of a window cuts each label."""
     rim = np.r_[grid.labels[[0, -1]].ravel(), grid.labels[:, [0, -1]].ravel()]
@@ -108,6 +119,8 @@ def _boundary(grid: Grid, pixel: Floats) -> Boundary:
 
 def _mended(grid: Grid, fit: Fit, fits: Flags, uncovered: Flags, pixel: Floats) -> Pieces | None:
     """The parts after step 2, or None if it changes nothing."""
+    if not len(fits):
+        return None
     gaps, depths = _relative_overlaps(fit)
     is_same = depths > _SAME_PARTICLE
     is_same &= fit.family[gaps.one] == fit.family[gaps.other]

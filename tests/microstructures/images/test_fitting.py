@@ -114,11 +114,22 @@ def test_any_picture_is_refused_or_gives_a_map_that_can_be_solved(seed):
             image, ["ellipse" if seed % 2 else "circle", None, None][: len(image.names)]
         )
     except InputError as error:
-        assert "split = true" in str(error)
+        assert "in place of shape" in str(error)
     else:
         assert fitted.region_map.areas.sum() == pytest.approx(fitted.area)
         uniform = fem.homogenize(fitted, 2, fem.Material(2), tolerance=1e-2)
         assert uniform.conductivity.diagonal() == pytest.approx([2, 2], rel=1e-2)
+
+
+def test_a_disc_that_is_fused_with_its_periodic_copies_is_found():
+    mask = np.roll(discs((40, 40), (20.2, 19.9, 19.8)), (13, 20), axis=(0, 1))
+    fitted = FittedImage(TracedImage(mask, boundary="periodic"), "circle")
+    assert rows_of(fitted)[0, :3] == pytest.approx([0.2, 6.9, 19.8], abs=0.2)
+
+
+def test_a_picture_with_no_particle_is_all_matrix():
+    empty = TracedImage(np.zeros((9, 9), int), family_of_label=[0])
+    assert FittedImage(empty, "circle").volume_fraction == 0
 
 
 def test_moving_changes_a_radius_by_its_standard_error():

@@ -88,6 +88,20 @@ def test_a_region_that_is_not_fitted_is_counted_and_is_never_saved_in_silence(ka
     assert status == 0 and "only the fitted" in err and len(table("saved.csv")) == 2
 
 
+@pytest.mark.parametrize(
+    ("mask", "keys", "words"),
+    [
+        (discs((90, 50), (30, 25, 20), (60, 25, 20)), {}, "overlapped by more than a pixel"),
+        (np.pad(np.tile([[1, 0, 0], [0, 0, 0]], (6, 6)), 2), {}, "their pixels cover"),
+        (PAIR, {"coating": {"thickness": 1, "conductivity": 2}}, "coatings overlap"),
+        (PAIR, {"shape": "ellipse", "conductivity": [[9, 0], [0, 1]]}, "nearly round"),
+    ],
+)
+def test_a_doubtful_fit_gets_a_warning(mask, keys, words):
+    result = quick(keys_for(mask, {"pixel_size": 1}, **{"shape": "circle"} | keys))
+    assert any(words in warning for warning in result.warnings)
+
+
 def test_a_sweep_over_the_scale_of_fitted_fibres_agrees_with_a_solve(tmp_path):
     keys = keys_for(PAIR, {"pixel_size": 1}, shape="circle", interface_conductance=0.5)
     study = studies.make_study(keys | {"sweep": {"cell.pixel_size": [1, 3]}})

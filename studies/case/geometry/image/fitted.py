@@ -1,9 +1,11 @@
 """The geometry of an image whose particles are replaced by circles or ellipses."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from microstructures import Cell, FittedImage
 from microstructures.arrays import Floats
@@ -17,6 +19,7 @@ from studies.case.keys import CaseKeys
 logger = logging.getLogger(__name__)
 
 _TOLERANCE = 2e-3  # of the solves with changed radii; their middle is far closer than that
+_NEARLY_ROUND = 1.05  # aspect ratio
 _FITTED = "Estimates are for the fitted particles."
 
 
@@ -70,11 +73,24 @@ class FittedGeometry(ImageGeometry):
     def assess(self, media: Media, conductivity: Floats, moved: Floats) -> Assessment:
         uncertainty, cell = half_pixel.relative_change(conductivity, moved), self.keys.cell
         no_range = {"half_pixel_uncertainty": None, "half_pixel_range": None}
+        notes = remarks.on_the_fit(self.cell(), uncertainty)
+        warnings = remarks.warnings(self.image, cell, media[1], conductivity, uncertainty)
         return Assessment(
-            remarks.on_the_fit(self.keys, uncertainty) + remarks.on_the_picture(self.image, cell),
-            remarks.warnings(self.image, cell, media[1], conductivity, uncertainty),
+            notes + remarks.on_the_picture(self.image, cell),
+            warnings + list(self._on_turning_tensors(media)),
             no_range | {"fit_uncertainty": uncertainty},
         )
+
+    def _on_turning_tensors(self, media: Media) -> Iterator[str]:
+        for number, (own, material) in enumerate(zip(self.keys.inclusions, media[1], strict=True)):
+            a, b = self.cell().cell.families[number].scales.T
+            is_turned = own.shape == "ellipse" and np.ndim(material.conductivity)
+            if is_turned and (round_ones := int(np.sum(a < _NEARLY_ROUND * b))):
+                yield (
+                    f"{self.families[number].label}: the tensor of conductivity turns with each "
+                    f"fitted ellipse, but {round_ones:,} of them are nearly round, so their angles "
+                    'are arbitrary. With shape = "circle", it stays in the axes of the image.'
+                )
 
 
 def _traced_rest(cell: FittedImage) -> str:

@@ -14,6 +14,7 @@ _MANY_SPECKS = 20
 # On pictures of known cells, these marked all that the half-pixel range missed.
 _MANY_FUSED, _FEWEST_FUSED = 0.25, 4  # share of the particles, and their number
 _LEAST_FRACTION = 0.03  # of the picture, for a family to be searched for fused particles
+_OTHER_AREA = 0.04  # of a family's own, by which its shapes may differ from its pixels
 _DEEP_OVERLAP = 1.0  # pixels
 
 
@@ -25,7 +26,7 @@ def of_the_pixels(image: TracedImage, keys: CaseKeys) -> Iterator[str]:
     if any(own.shape for own in keys.inclusions):  # Fitting is the cure for narrow gaps.
         if (specks := image.specks) > _MANY_SPECKS:
             yield (
-                f"The image has {specks:,} specks or holes of a few pixels. If they are noise, "
+                f"The image has {specks:,} specks of a few pixels. If they are noise, "
                 "remove them with cell.min_area_pixels."
             )
     else:
@@ -62,9 +63,16 @@ def _on_narrow_places(image: TracedImage) -> Iterator[str]:
 
 
 def of_the_fit(image: FittedImage, keys: CaseKeys) -> Iterator[str]:
-    for number, label in enumerate(family_labels(keys)):
+    regions, areas = image.region_map.regions, image.region_map.areas
+    for number, (label, own) in enumerate(zip(family_labels(keys), keys.inclusions, strict=True)):
+        share = areas[(regions.family == number) & ~regions.is_coating].sum() / image.area
+        in_pixels = image.image.pixel_counts[number] / image.labels.size
+        if own.shape and abs(share - in_pixels) > _OTHER_AREA * in_pixels:
+            yield (
+                f"{label}: the fitted particles cover {100 * share:.3g} % of the image, but their "
+                f"pixels cover {100 * in_pixels:.3g} %. Check the shapes with --plot."
+            )
         if unfitted := int(image.unfitted[number]):
-            own = keys.inclusions[number]
             yield (
                 f"{label}: the shape fits {counted(unfitted, 'region')} badly, beside "
                 f"{counted(len(image.cell.families[number]), 'particle')} that it fits. Such a "

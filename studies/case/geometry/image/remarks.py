@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 import fem
+from microstructures import FittedImage
 from microstructures.arrays import Floats
 from studies.case.geometry.image.flaws import with_its_slice
 from studies.case.geometry.image.reading import CaseImage
-from studies.case.keys import CaseKeys, CellKeys
+from studies.case.keys import CellKeys
 
 # On pictures of known cells, every error above 5 % had a half-pixel uncertainty above this.
 _COARSE = 0.2
@@ -29,15 +30,14 @@ def on_the_tracing(uncertainty: float, ranges: Floats | None) -> list[str]:
     return found
 
 
-def on_the_fit(keys: CaseKeys, uncertainty: float) -> list[str]:
+def on_the_fit(fitted: FittedImage, uncertainty: float) -> list[str]:
     found = ["The bounds hold for the fitted geometry, as a 2D material."]
     if not math.isnan(uncertainty):
+        traced = ", and the traced boundaries move by half a pixel" * bool(fitted.rest)
         found.append(
-            "If the fitted sizes change by their standard errors, the conductivity changes "
-            f"{_by(uncertainty)}."
+            f"If the fitted sizes change by their standard errors{traced}, the conductivity "
+            f"changes {_by(uncertainty)}."
         )
-    if any(own.shape == "ellipse" and np.ndim(own.conductivity) for own in keys.inclusions):
-        found.append("The tensor of conductivity turns with each fitted ellipse.")
     return found
 
 
@@ -73,7 +73,7 @@ def warnings(
 ) -> list[str]:
     """Reasons to doubt that the result is that of the real material."""
     found = []
-    if uncertainty > (_UNCERTAIN_FIT if image.fitted else _COARSE):
+    if uncertainty > (_UNCERTAIN_FIT if image.fitted and not image.fitted.rest else _COARSE):
         amount = "their uncertainty" if image.fitted else "half a pixel"
         found.append(
             f"The image is too coarse for a precise result: the conductivity changes "
