@@ -11,7 +11,10 @@ from microstructures.geometry import touching_pairs
 
 @dataclass(frozen=True, eq=False)
 class Links:
-    """Each link leads from a periodic copy of a source to a target, at the distance d."""
+    """Each link leads from a periodic copy of a source to a target, at the distance d.
+
+    They are in the order of their targets.
+    """
 
     targets: Integers
     sources: Integers
@@ -37,7 +40,7 @@ class Links:
             radii[sources] / distances,
             np.arctan2(across, z),
             np.arctan2(y, x),
-        )
+        )[np.argsort(targets, kind="stable")]
 
     def __len__(self) -> int:
         return len(self.targets)

@@ -33,7 +33,7 @@ _OVERHEAD = 300  # what a batch costs for each degree, even if it is empty
 _BATCH = 30_000  # what fits in the cache
 _TASK = 100_000  # what is worth a thread
 _FEWEST_LINKS = 16  # in a batch, since each reads all the shared matrices
-_MOST_TASKS = 16
+MOST_TASKS = 16  # each with its own sum of the incident fields
 
 
 class NearPart:
@@ -56,7 +56,7 @@ class NearPart:
             return
         # The tasks do not depend on the number of threads, so neither does the rounding.
         work = sum(batch.work for batch in self._batches)
-        tasks = min(1 + work // _TASK, _MOST_TASKS, len(self._batches))
+        tasks = min(1 + work // _TASK, MOST_TASKS, len(self._batches))
         padding = terms_below(1 + max(batch.target_degree for batch in self._batches))
 
         def total(task: int) -> Complexes:

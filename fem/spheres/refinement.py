@@ -10,6 +10,7 @@ from fem.spheres.energies import Energies, Weights, evaluate
 from fem.spheres.harmonics import LOADS, Layout, Series
 from fem.spheres.interaction import Interaction, State
 from fem.spheres.linear import RESTART, correction
+from fem.spheres.near import MOST_TASKS
 from fem.spheres.response import Response
 from microstructures.arrays import Integers
 
@@ -48,9 +49,11 @@ def first_degrees(interaction: Interaction, tolerance: float) -> Integers:
 
 def memory_needed(interaction: Interaction, degrees: Integers) -> float:
     """An estimate of the bytes that a round with these degrees adds."""
-    series = 16 * LOADS * Layout(degrees).size
-    shared_matrices = 18 * (1.5 * degrees.max()) ** 3
-    return interaction.memory_needed + (RESTART + 60) * series + shared_matrices + 5e7
+    felt = 1.5 * degrees + 10  # the degrees of the incident fields
+    sources, incident = (16 * LOADS * ((each + 2) ** 2 / 2).sum() for each in (degrees, felt))
+    series = max((RESTART + 12) * sources, (MOST_TASKS + 4) * incident)
+    shared_matrices = 18 * felt.max() ** 3
+    return float(interaction.memory_needed + series + shared_matrices + 5e7)
 
 
 def converge(

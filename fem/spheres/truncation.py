@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csc_array
 from scipy.special import binom
 
 from fem.solver.threads import in_parallel
@@ -56,10 +55,18 @@ class Truncation:
         Returns the degrees at the targets and at the sources, and the squares of the lost fields.
         Those have one more column than the weights, for all higher degrees together.
         """
-        parts = chunks(max(len(links), 1), _CHUNK // self.weights.shape[1])
-        found = in_parallel(lambda part: self._cut(links[part], limits), parts)
-        at_targets, at_sources, squares = zip(*found, strict=True)
-        return np.concatenate(at_targets), np.concatenate(at_sources), np.sum(squares, axis=0)
+        parts = chunks(len(links), _CHUNK // self.weights.shape[1])
+        at_targets, at_sources = np.zeros((2, len(links)), int)
+        squares = np.zeros((len(limits), self.weights.shape[1] + 1))
+
+        def cut(part: slice) -> tuple[Integers, Floats]:
+            at_targets[part], at_sources[part], lost = self._cut(links[part], limits)
+            targets, starts = np.unique(links.targets[part], return_index=True)
+            return targets, np.add.reduceat(lost**2, starts)
+
+        for targets, of_part in in_parallel(cut, parts):
+            squares[targets] += of_part
+        return at_targets, at_sources, squares
 
     def beyond(self, reach: float, radii: Floats) -> Floats:
         """The squares of the fields that are lost from the spheres without a link.
@@ -107,11 +114,8 @@ class Truncation:
         is_kept = np.arange(targets.shape[1]) <= target_degrees[:, None]
         dropped = sources * (np.arange(sources.shape[1]) > source_degrees[:, None])
         lost = np.where(is_kept, targets * (dropped @ self._binomials.T), fields)
-        lost = np.column_stack([lost, self._above_horizon(links.target_ratios, sources)])
-
-        each = np.arange(len(links) + 1)
-        by_target = csc_array((np.ones(len(links)), links.targets, each), (len(limits), len(links)))
-        return target_degrees, source_degrees, by_target @ lost**2
+        above = self._above_horizon(links.target_ratios, sources)
+        return target_degrees, source_degrees, np.column_stack([lost, above])
 
     def _above_horizon(self, x: Floats, sources: Floats) -> Floats:
         """A bound on the norm of the field in all higher degrees together."""
