@@ -131,7 +131,7 @@ class Sampler:
     def _within(self, sphere: int, offsets: Floats) -> Floats:
         """The temperature, less its mean, and the flux (4, points) in a core and its coating."""
         response, highest = self._response, self._layout.degrees[sphere]
-        radius, b = self._box.radii[sphere], response.core_ratio[sphere, 0]
+        radius, b = self._box.radii[sphere], 1 - response.thickness[sphere, 0]
         offsets = np.where(offsets.any(axis=0), offsets, _CENTRE * radius)
         r = np.linalg.norm(offsets, axis=0) / radius
         in_core = (r <= b) | (b == 1)

@@ -26,6 +26,7 @@ _LINEAR_SOLVER = 0.1
 _LINKS = 0.15
 _BEYOND = 0.1
 
+_SLACK = 1.1  # for memory that is freed but not given back
 _CLOSE = 0.1  # the relative width of the bounds up to which an earlier state is a good start
 _TOO_CLOSE = (
     f"some spheres are so close, or so different in size, that they need harmonics above degree "
@@ -53,7 +54,7 @@ def memory_needed(interaction: Interaction, degrees: Integers) -> float:
     sources, incident = (16 * LOADS * ((each + 2) ** 2 / 2).sum() for each in (degrees, felt))
     series = max((RESTART + 12) * sources, (MOST_TASKS + 4) * incident)
     shared_matrices = 18 * felt.max() ** 3
-    return float(interaction.memory_needed + series + shared_matrices + 5e7)
+    return float(_SLACK * (interaction.memory_needed + series + shared_matrices) + 5e7)
 
 
 def converge(

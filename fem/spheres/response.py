@@ -25,7 +25,7 @@ class Response:
     core: Floats  # k
     coating: Floats  # k_c
     biot: Floats  # h a, from the conductance h of the outer surface and its radius a
-    core_ratio: Floats  # b / a, where b is the radius of the core
+    thickness: Floats  # of the coating, over a. The core has the radius b = a (1 − thickness)
     matrix: float  # the conductivity that all these were divided by
 
     @classmethod
@@ -51,8 +51,8 @@ class Response:
         with np.errstate(over="ignore"):
             relative = np.array([core, coating, conductance * box.outer_radii]) / relative_to
         core, coating, biot = relative.clip(1 / _EXTREME, _EXTREME)[..., None]
-        core_radii = np.concatenate([np.zeros(0), *(family.radii for family in box.families)])
-        return cls(core, coating, biot, (core_radii / box.outer_radii)[:, None], relative_to)
+        thickness = np.repeat([family.coating for family in box.families], counts) / box.outer_radii
+        return cls(core, coating, biot, thickness[:, None], relative_to)
 
     def polarizability(self, columns: int) -> Floats:
         """β (spheres, columns) for the degrees from 0: an incident field e is answered by −β e."""
@@ -93,9 +93,11 @@ class Response:
 
     def _parts_of_coated(self, degree: Integers) -> Floats:
         """The terms in k and in k_c of its numerator and denominator. None is negative."""
-        k, k_c, q = self.core, self.coating, self.core_ratio ** (2 * degree + 1)
-        above = (degree + (degree + 1) * q) * k, (degree + 1) * (1 - q) * k_c
-        below = degree * (1 - q) * k, (degree + 1 + degree * q) * k_c
+        k, k_c = self.core, self.coating
+        log_q = (2 * degree + 1) * np.log1p(-self.thickness)  # q = (b/a)^(2l+1)
+        q, rest = np.exp(log_q), -np.expm1(log_q)  # 1 − q, with all digits for a thin coating
+        above = (degree + (degree + 1) * q) * k, (degree + 1) * rest * k_c
+        below = degree * rest * k, (degree + 1 + degree * q) * k_c
         return np.array([above, below])
 
 

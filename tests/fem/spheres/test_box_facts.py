@@ -91,6 +91,13 @@ def test_a_sparse_cubic_array_follows_rayleighs_series(contrast):
     assert solution.conductivity == pytest.approx(expected * np.eye(3), abs=2e-10)
 
 
+def test_a_thin_conducting_skin_on_a_void_can_be_invisible():
+    """A skin of thickness t on a sphere of radius a acts like the conductivity 2 k t / a."""
+    box = Box(1.0, [Spheres([[0, 0, 0]], 0.4, coating=1e-13)])
+    solution = homogenize(box, 1.0, Material(0.0, coating=0.4 / 2e-13), 1e-10)
+    assert solution.conductivity == pytest.approx(np.eye(3), abs=1e-11)
+
+
 def test_the_units_do_not_matter():
     box = scattered(0)
     tiny = [
