@@ -94,6 +94,19 @@ def _checkerboard(a: float, b: float, c: float, d: float) -> float:
     )
 
 
+def _brick_wall() -> Interval:
+    """Perfect conductors, 20 long and 8 high. Each corner lies on the edge of another brick."""
+    bricks = Particles(Rectangle(2.5), [[0, 0], [20, 0], [10, 8], [30, 8]], 4)
+    wall = Cell([40, 16], [bricks], overlaps="allow")
+    return _along(homogenize(wall, None, Material(np.inf, contact_conductance=0.2), TOLERANCE))
+
+
+def _square_grains() -> Interval:
+    squares = Particles(Rectangle(), [[0, 0], [0.5, 0], [0, 0.5], [0.5, 0.5]], 0.25)
+    cell = Cell(1.0, [squares], overlaps="allow")
+    return _along(homogenize(cell, 1.0, Material(10.0, contact_conductance=5.0), TOLERANCE))
+
+
 def _neutral() -> Interval:
     cell = random_cell(Circle(), count=20, volume_fraction=0.4, seed=1)
     conductance = 20 / (20 - 1) / cell.families[0].radii[0]
@@ -185,6 +198,8 @@ CATALOGUE = (
         _checkerboard(1, 20, 5, 5),
         partial(_crossed_bars, 1, 20, 5),
     ),
+    Check("square grains", "series resistances", 1 / (1 / 10 + 1 / (5 * 0.5)), _square_grains),
+    Check("brick wall", "network of resistors", 0.2 * (20 + 20**2 / (4 * 8)), _brick_wall),
     Check("square array, 70 %", _YAN, 6.33592, partial(_array, "square", 0.7, 50), 5e-6),
     Check(
         "resistive square array, 75 %", _YAN, 2.89478, partial(_array, "square", 0.75, 50, 5), 5e-6

@@ -30,6 +30,7 @@ from studies.sweep.records import Summary
 _ERROR = "Error of Mori-Tanaka, %"
 _OF_DISTRIBUTION = "Mori-Tanaka for the distribution"
 _OF_CELLS = "Mori-Tanaka for the cells' own particles"
+_SERIES = "Series formula"
 # The two estimates often coincide. So that of the cells lies below the other, and around it.
 _PALE_BAND: dict[str, Any] = {"linewidth": 4, "alpha": 0.25, "zorder": 1.5}
 _RING: dict[str, Any] = {"markerfacecolor": "none", "markersize": 8, "markeredgewidth": 0.6}
@@ -48,6 +49,7 @@ def _conductivity(study: Study, summary: Sequence[Summary], given: Axes | None) 
         has_infinite |= series.mark_infinite("mean")
         for column, look in _looks_of_estimates(is_continuous).items():
             series.line(series[column], **look)
+        series.line(series["series"], **_looks_of_estimates(is_continuous)["mori_tanaka"])
     scale_to_fit(panels, np.array([point.mean for point in summary]))
     of_distribution, of_cells = _looks_of_estimates(is_continuous).values()
     kinds = [legend_entry("Numerical solution", marker="o")]
@@ -56,6 +58,8 @@ def _conductivity(study: Study, summary: Sequence[Summary], given: Axes | None) 
     if np.isfinite([point.mori_tanaka for point in summary]).any():
         kinds.append(legend_entry(_OF_DISTRIBUTION, **of_distribution))
         kinds.append(legend_entry(_OF_CELLS, **of_cells))
+    if _has_series_formula(study, summary):
+        kinds.append(legend_entry(_SERIES, **of_distribution))
     keep_visible(panels)
     add_legends(arrangement, panels, kinds)
     return panels
@@ -95,6 +99,21 @@ def _error(study: Study, summary: Sequence[Summary], given: Axes | None) -> list
     keep_visible(panels)
     add_legends(arrangement, panels, kinds)
     return panels
+
+
+def _series_error(study: Study, summary: Sequence[Summary], given: Axes | None) -> list[Axes]:
+    arrangement = Arrangement.of(study, summary)
+    panels = axes_for(arrangement.panels(), given)
+    for curve in each_series(arrangement, panels, "Error of the series formula, %"):
+        curve.line(100 * curve["error_series"], "-" if curve.is_continuous else "")
+    for axes in panels:
+        axes.axhline(0, color="0.6", linewidth=0.6, zorder=0)
+    add_legends(arrangement, panels, [legend_entry(_SERIES, marker="o")])
+    return panels
+
+
+def _has_series_formula(study: Study, summary: Sequence[Summary]) -> bool:
+    return any(point.series is not None and math.isfinite(point.series) for point in summary)
 
 
 def _scatter(study: Study, summary: Sequence[Summary], given: Axes | None) -> list[Axes]:
@@ -167,7 +186,8 @@ PLOTS = {
         "The mean diagonal entry of the tensor, averaged over the cells, with its 95 % interval. "
         "Mori-Tanaka is shown twice: for the distribution of sizes and angles, as kapitza estimate "
         "gives it, and for each cell's own particles, as kapitza solve gives it, averaged over the "
-        f"cells. The two differ where the cells are too small to be typical. {SELECTION}",
+        "cells. The two differ where the cells are too small to be typical. A polycrystal has "
+        f"the series formula in their place. {SELECTION}",
         _conductivity,
         lambda study, summary: any(point.realizations for point in summary),
     ),
@@ -180,6 +200,13 @@ PLOTS = {
         "points.",
         _error,
         lambda study, summary: any(math.isfinite(point.error) for point in summary),
+    ),
+    "series": Plot(
+        "The series formula's error",
+        "Series formula / numerical solution − 1, for the same cells. Below zero, the formula is "
+        "too low.",
+        _series_error,
+        _has_series_formula,
     ),
     "scatter": Plot(
         "Scatter and anisotropy",
@@ -194,7 +221,9 @@ PLOTS = {
         "other, along x or y. The rise gets steeper as cells grow.",
         _spanning,
         lambda study, summary: (
-            not study.case.geometry.why_one_cell and any(point.spanning for point in summary)
+            not study.case.geometry.why_one_cell
+            and any(point.spanning for point in summary)
+            and (len(study.case.families) > 1 or summary[0].series is None)
         ),
     ),
 }
