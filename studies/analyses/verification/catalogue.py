@@ -102,7 +102,7 @@ def _brick_wall() -> Interval:
 
 
 def _square_grains() -> Interval:
-    squares = Particles(Rectangle(), [[0, 0], [0.5, 0], [0, 0.5], [0.5, 0.5]], 0.25)
+    squares = Particles(Rectangle(), np.array([[0, 0], [1, 0], [0, 1], [1, 1]]) / 2, 0.25)
     cell = Cell(1.0, [squares], overlaps="allow")
     return _along(homogenize(cell, 1.0, Material(10.0, contact_conductance=5.0), TOLERANCE))
 
