@@ -48,7 +48,7 @@ class Estimates(PrintsAsTable):
         The composite.
     schemes, bounds : mapping
         A tensor (d, d) in W/(m K) for each estimate or bound that applies, under names such as
-        "mori_tanaka" and "wiener_lower".
+        "mori_tanaka" and "wiener_lower". Each is also an attribute.
     left_out : mapping
         For each scheme that does not apply, the reason.
     kapitza_radius : mapping
@@ -84,6 +84,18 @@ class Estimates(PrintsAsTable):
     def mori_tanaka(self) -> Floats:
         """The Mori-Tanaka tensor (d, d) for the distribution of particles, in W/(m K)."""
         return self.schemes.get("mori_tanaka", np.full((2, 2), np.nan))  # a polycrystal has none
+
+    def __getattr__(self, name: str) -> Floats:
+        """Each scheme and bound is also an attribute, such as `differential`."""
+        if not name.startswith("_") and name not in self.__dataclass_fields__:
+            if name in (tensors := {**self.schemes, **self.bounds}):
+                return tensors[name]
+            if name in self.left_out:
+                raise AttributeError(f"{name} is left out, because {self.left_out[name]}.")
+        raise AttributeError(f"These estimates have no {name!r}.")
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self.schemes, *self.bounds})
 
     @property
     def warnings(self) -> list[str]:

@@ -17,9 +17,11 @@ from studies.analyses.named_rows import NamedRows
 from studies.analyses.stacks import StackResult, solve_slices
 from studies.case import Case, CaseLike, as_case, cell_record, generate, located, media
 from studies.case.geometry.base import Assessment, Progress
+from studies.case.sensitivities import in_words, shares
 from studies.mean_field import conductivity_along_fibres, mori_tanaka_of_cell
 from studies.mean_field.along_fibres import fractions_of_cell
 from studies.mean_field.population import why_no_estimate
+from studies.output.labels import MODELLED
 from studies.output.text_table import TextTable
 from studies.output.warnings import collected, distinct
 
@@ -212,6 +214,14 @@ class Result(NamedRows):
             return None
         return conductivity_along_fibres(self.case, fractions_of_cell(self.cell))
 
+    @cached_property
+    def sensitivities(self) -> dict[str, float]:
+        """For each conductivity and finite conductance, d ln(mean conductivity) / d ln(key).
+
+        That is its share of the thermal resistance. The shares add up to 1.
+        """
+        return shares(self.case, self.solution.sensitivities)
+
     @property
     def notes(self) -> list[str]:
         """Sentences on which families span the cell, on Mori-Tanaka, and on isotropy."""
@@ -232,6 +242,7 @@ class Result(NamedRows):
         notes = [self.case.geometry.describe(self.cell), *self.notes]
         if (along := self.conductivity_along_fibres) is not None:
             notes.append(f"Along the fibres (normal to the plane, exact): {along:.6g} W/(m K).")
+        notes += [*in_words(self.sensitivities), MODELLED[self.case.dimension]]
         return summarise(self.solution, self.mori_tanaka, notes, self._own_estimates)
 
     def plot(
@@ -288,6 +299,8 @@ class Result(NamedRows):
             "conductivity_along_fibres": self.conductivity_along_fibres,
             "mori_tanaka": None if self._why_no_estimate else self.mori_tanaka,
             **self._own_estimates,
+            "sensitivities": self.sensitivities,
+            "dimension": self.case.dimension,
             "notes": self.notes,
             "warnings": self.warnings,
             "tolerance": self.case.solver.tolerance,

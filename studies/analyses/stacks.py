@@ -15,6 +15,7 @@ from studies.analyses.bounds_table import bracketed
 from studies.analyses.named_rows import NamedRows
 from studies.case import Case, located
 from studies.case.geometry.base import Progress
+from studies.case.sensitivities import in_words, mean_shares
 from studies.output.labels import counted
 from studies.output.text_table import TextTable
 from studies.output.warnings import distinct
@@ -92,6 +93,12 @@ class StackResult(NamedRows):
             return self._each("conductivity").std(axis=0, ddof=1)
 
     @property
+    def sensitivities(self) -> dict[str, float]:
+        """As for one slice: each key's share of the thermal resistance of the mean."""
+        weights = self._each("conductivity").trace(axis1=1, axis2=2)
+        return mean_shares([each["sensitivities"] for each in self.slices], weights.tolist())
+
+    @property
     def notes(self) -> list[str]:
         """Sentences on what the mean stands for."""
         return [_NOT_3D]
@@ -113,7 +120,7 @@ class StackResult(NamedRows):
             f"{counted(len(self.slices), 'slice')}, in W/(m K). The bounds are on the mean of k_xx "
             "and k_yy."
         )
-        return TextTable(header, rows, (about, *self.notes))
+        return TextTable(header, rows, (about, *self.notes, *in_words(self.sensitivities)))
 
     def plot(self, ax: "Axes | str | Path | None" = None) -> "Axes":
         """Draw k_xx and k_yy against the number of the slice, on these axes or into this file."""
@@ -133,6 +140,7 @@ class StackResult(NamedRows):
             "gap": self.gap,
             "spread": self.spread,
             **{key: self._each(key).mean(axis=0) if key in known else None for key in _MEANS},
+            "sensitivities": self.sensitivities,
             "notes": self.notes,
             "warnings": self.warnings,
             **{key: self.slices[0][key] for key in _OF_THE_CASE},

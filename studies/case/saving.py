@@ -10,6 +10,7 @@ from typing import Any
 import tomli_w
 
 from microstructures import Box, Cell
+from studies.case.families.materials import OTHER_PROPERTIES
 from studies.case.geometry.base import SavedTable
 from studies.case.keys.case_file import FORMAT_VERSION
 from studies.case.model import Case, with_seed
@@ -152,7 +153,7 @@ def _placed_keys(path: Path, case: Case, cell: Any) -> dict[str, Any]:
     matrix = {key: value for key, value in given.get("matrix", {}).items() if key not in own_keys}
     placed = case.geometry.saved_keys(cell, lambda ending: _beside(path, ending).name)
     families = [
-        {key: keys[key] for key in _MATERIAL_KEYS if key in keys} | placing
+        {key: keys[key] for key in (*_MATERIAL_KEYS, *OTHER_PROPERTIES) if key in keys} | placing
         for keys, placing in zip(given["inclusions"], placed["inclusions"], strict=True)
     ]
     return {

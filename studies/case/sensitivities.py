@@ -1,6 +1,6 @@
 """What limits the conductivity of a solved cell, by the keys of its case."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -23,6 +23,17 @@ def shares(case: Case, found: fem.Sensitivities) -> dict[str, float]:
     return {key: trace / total for key, trace in traces.items()}
 
 
+def mean_shares(
+    by_cell: Sequence[Mapping[str, float]], conductivities: Sequence[float]
+) -> dict[str, float]:
+    """The shares of the mean conductivity of several cells. Empty unless all cells have them."""
+    conducting = [(own, k) for own, k in zip(by_cell, conductivities, strict=True) if k > 0]
+    total = sum(conductivities)
+    if not (conducting and all(by_cell) and total < np.inf):
+        return {}
+    return {key: sum(own[key] * k for own, k in conducting) / total for key in by_cell[0]}
+
+
 def in_words(shares: Mapping[str, float]) -> list[str]:
     """One line with the largest share first, or none if there are no shares."""
     ranked = sorted(shares.items(), key=lambda item: -item[1])
@@ -31,7 +42,8 @@ def in_words(shares: Mapping[str, float]) -> list[str]:
 
 
 def _parts(case: Case, found: fem.Sensitivities) -> Iterator[tuple[str, Floats]]:
-    yield "matrix.conductivity", found.matrix
+    if case.geometry.keys.has_matrix:
+        yield "matrix.conductivity", found.matrix
     for index, family in enumerate(case.families):
         yield f"{family.label}.conductivity", found.conductivity[index]
         if family.coating:

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from microstructures.arrays import Floats
 from microstructures.geometry import MATRIX, Geometry
 from studies.case import Case
+from studies.case.keys.values import Tensor
 from studies.mean_field.population import populations_of_case
 
 
@@ -18,7 +19,7 @@ def conductivity_along_fibres(case: Case, fractions: ArrayLike | None = None) ->
     Parameters
     ----------
     case : Case
-        A 2D case, which gives the conductivities.
+        A 2D case, which gives the conductivities. An `axial_conductivity` takes precedence.
     fractions : array_like, optional
         A row for each family of the case: the shares of the whole area that its cores and its
         coatings cover. The default is the fractions of the case's distribution.
@@ -27,7 +28,7 @@ def conductivity_along_fibres(case: Case, fractions: ArrayLike | None = None) ->
     -------
     float or None
         In W/(m K). It is inf if a phase is a perfect conductor. It is None for a 3D case, and if
-        a phase has a tensor conductivity, because a 2 × 2 tensor does not give k_zz. It is also
+        a phase has only a tensor, because a 2 × 2 tensor does not give k_zz. It is also
         None if `fractions` are not given for coated particles that are placed and may be cut.
 
     Examples
@@ -43,15 +44,19 @@ def conductivity_along_fibres(case: Case, fractions: ArrayLike | None = None) ->
     if fractions is None and any(f.placed and f.may_be_cut and f.coating for f in case.families):
         return None
     shares = _fractions_of_case(case) if fractions is None else np.asarray(fractions, float)
-    phases = [(1 - shares.sum(), case.matrix)]
+    phases = [(1 - shares.sum(), _axial(case.geometry.keys.matrix.axial_conductivity, case.matrix))]
     for family, (cores, coatings) in zip(case.families, shares, strict=True):
-        phases.append((cores, family.conductivity))
+        phases.append((cores, _axial(family.axial_conductivity, family.conductivity)))
         if family.coating:
             phases.append((coatings, family.coating.conductivity))
     present = [(fraction, conductivity) for fraction, conductivity in phases if fraction > 0]
     if any(np.ndim(conductivity) for _, conductivity in present):
         return None
     return float(sum(fraction * conductivity for fraction, conductivity in present))
+
+
+def _axial(given: float | None, in_plane: float | Tensor) -> float | Tensor:
+    return in_plane if given is None else given
 
 
 def fractions_of_cell(cell: Geometry) -> Floats:

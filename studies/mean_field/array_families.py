@@ -11,6 +11,7 @@ from microstructures import Ellipse
 from microstructures.arrays import Floats
 from studies.case import Case, CaseFamily, Sample
 from studies.case.families.materials import CONDUCTANCE_KEYS, MATERIAL_KEYS
+from studies.case.keys.weights import is_by_weight, volume_fractions
 from studies.mean_field.population import Population
 from studies.readers.tables import METRES
 
@@ -27,13 +28,27 @@ def array_keys(case: Case, family: CaseFamily) -> set[str]:
     keys = set(MATERIAL_KEYS)
     if _lists_its_particles(family) or not _amounts_are_independent(case):
         return keys
-    keys |= {"volume_fraction", "radius", "coating.thickness", *ANGLE_KEYS, "orientation.spread"}
+    keys |= {"radius", "coating.thickness", *ANGLE_KEYS, "orientation.spread"}
+    # With a loading by weight, one family's fraction changes those of the others.
+    if not (is_by_weight(case.geometry.keys) and any(map(_lists_its_particles, case.families))):
+        keys |= {"volume_fraction", "weight_fraction"}
     if type(family.shape) is Ellipse:
         keys.add("aspect_ratio")
     sizes = case.source.keys["inclusions"][case.families.index(family)].get("sizes")
     if isinstance(sizes, Mapping) and sizes.keys() == {"median", "span"}:
         keys |= {"sizes.median", "sizes.span"}
     return keys
+
+
+def by_volume(
+    case: Case, arrays: Mapping[tuple[str, str], Floats]
+) -> dict[tuple[str, str], Floats]:
+    """The arrays by family and key, with volume fractions in place of loadings by weight."""
+    others = {name: values for name, values in arrays.items() if not name[1].endswith("_fraction")}
+    if len(others) == len(arrays) or not is_by_weight(case.geometry.keys):
+        return dict(arrays)
+    fractions = volume_fractions(case.geometry.keys, arrays).items()
+    return others | {(label, "volume_fraction"): c for label, c in fractions if np.ndim(c)}
 
 
 def array_family(population: Population, arrays: Mapping[str, Floats]) -> mt.Family:

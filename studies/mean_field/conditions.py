@@ -40,7 +40,8 @@ def implicit_cost(composite: Composite) -> float:
 
 def max_packing(composite: Composite) -> float:
     """That of the first family, for Lewis-Nielsen."""
-    return RANDOM_CLOSE_PACKING[composite.case.dimension]
+    given = composite.populations[0].family.max_packing
+    return given or RANDOM_CLOSE_PACKING[composite.case.dimension]
 
 
 def _interfaces_are_known(composite: Composite) -> bool:

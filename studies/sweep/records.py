@@ -1,7 +1,7 @@
 """What a study finds. The fields of `Row` and `Summary` are the columns of its two tables."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from math import nan
 from typing import Any, Literal, TypeAlias
 
@@ -53,6 +53,9 @@ class Row:
         Every warning about the case, its cell and this result.
     k_zz, k_xz, k_yz : float or None
         The rest of the tensor in 3D. None in 2D.
+    sensitivities : mapping
+        For each conductivity and finite conductance, its share of the thermal resistance. In a
+        table, these are the columns `sensitivity.KEY`.
 
     Examples
     --------
@@ -90,6 +93,7 @@ class Row:
     series: float | None = None
     reuss: float | None = None
     voigt: float | None = None
+    sensitivities: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -147,6 +151,8 @@ class Summary:
         such as `self_consistent`. There `failed` is 1 if the point has no estimates.
     warnings : str
         Every warning of the point's rows, or of its estimates.
+    sensitivities : mapping
+        Those of the mean, as for a row.
 
     Examples
     --------
@@ -179,6 +185,7 @@ class Summary:
     error_series: float | None = None
     reuss: float | None = None
     voigt: float | None = None
+    sensitivities: Mapping[str, float] = field(default_factory=dict)
 
     def __getattr__(self, name: str) -> float:
         if name != "estimates" and self.estimates and name in self.estimates:
@@ -217,11 +224,21 @@ def findings(record: Record | Summary) -> dict[str, Any]:
     """All but the swept values."""
     if isinstance(record, Summary) and record.estimates is not None:
         return {**record.estimates, "message": record.message, "warnings": record.warnings}
-    return {name: getattr(record, name) for name in _COLUMNS[type(record)]}
+    found = {name: getattr(record, name) for name in _COLUMNS[type(record)]}
+    shares = getattr(record, "sensitivities", {})
+    return found | {SENSITIVITY + key: share for key, share in shares.items()}
 
 
+def columns_of(records: Sequence[Row | Summary]) -> list[str]:
+    """Those of `findings`. Points may differ in the keys that have a sensitivity."""
+    keys = dict.fromkeys(key for record in records for key in record.sensitivities)
+    return list(dict.fromkeys([*findings(records[0]), *(SENSITIVITY + key for key in keys)]))
+
+
+SENSITIVITY = "sensitivity."  # followed by a key
+_MAPPINGS = ("values", "estimates", "sensitivities")
 _COLUMNS = {
-    kind: tuple(field.name for field in fields(kind) if field.name not in ("values", "estimates"))
+    kind: tuple(each.name for each in fields(kind) if each.name not in _MAPPINGS)
     for kind in (Row, Estimate, AllSchemes, Summary)
 }
 ROW_COLUMNS = _COLUMNS[Row]

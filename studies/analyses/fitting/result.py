@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -87,6 +88,7 @@ class Fit:
     uncertainty: Floats | None = None
     reachable: Floats | None = None
     _curves: Callable[[], FittedCurves] | None = None  # computed only for a plot
+    _inputs: tuple[Path, ...] = ()  # the files that a plot must not replace
 
     def __repr__(self) -> str:
         return "\n\n".join(map(str, self.summaries))
@@ -135,14 +137,14 @@ class Fit:
         )
         return [fitted, specimens] if self.parameters else [specimens]
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | str | Path | None" = None) -> "Axes":
         """Draw the fit. A notebook shows what this returns.
 
         Parameters
         ----------
-        ax : matplotlib Axes, optional
-            Where to draw the predictions against the measurements. By default there is a new
-            figure, which also shows the data with the fitted curve and the reachable range.
+        ax : matplotlib Axes, str or Path, optional
+            Axes for the predictions against the measurements, or a PNG, PDF or SVG file to write.
+            A new figure also shows the data with the fitted curve and the reachable range.
 
         Returns
         -------
@@ -158,8 +160,12 @@ class Fit:
         'E = 2.00 %'
         """
         from studies.plots.fit import draw_correlation, plot_fit
+        from studies.plots.saving import draw_into
 
-        return draw_correlation(self, ax) if ax else plot_fit(self).axes[0]
+        def draw(given: "Axes | None") -> "Axes":
+            return draw_correlation(self, given) if given else plot_fit(self).axes[0]
+
+        return draw_into(ax, draw, self._inputs)
 
     def record(self) -> dict[str, Any]:
         """Collect the result as `kapitza fit --json` prints it.

@@ -43,10 +43,10 @@ def fit(
     case : Case, str, Path or dict
         The composite: a case, the path of its file, or its keys. The free keys start from their
         values in it.
-    measurements : str, Path or mapping
+    measurements : str, Path, mapping or number
         A table in a file, or its columns: `measured`, in W/(m K), and the dotted keys in which the
         specimens differ. It may also have `uncertainty`, the standard deviation of `measured`,
-        and `direction`, which is "x", "y", "z" or "mean".
+        and `direction`, which is "x", "y", "z" or "mean". Bare numbers are `measured`.
     free : sequence of str
         The dotted keys to fit, such as "inclusions.conductivity". With none, the case is only
         compared with the measurements.
@@ -116,6 +116,7 @@ def fit(
         partial(
             fitted_curves, specimens, keys.values(best.x), None if predictor.is_slow else model
         ),
+        tuple(case.source.paths),
     )
 
 

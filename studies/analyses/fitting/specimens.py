@@ -18,7 +18,7 @@ from studies.readers.tables import TextFile, read_measurements
 
 logger = logging.getLogger(__name__)
 
-Measurements: TypeAlias = str | Path | Mapping[str, ArrayLike]
+Measurements: TypeAlias = str | Path | Mapping[str, ArrayLike] | float | Sequence[float]
 
 MEAN = "mean"
 _AXES = ("x", "y", "z")
@@ -58,6 +58,8 @@ def read_specimens(
         measurements = _read_table(measurements, case.length_unit, sheet, named or {})
     elif sheet is not None or named:
         raise CaseError("sheet and columns are for a table in a file. Leave them out.")
+    elif not hasattr(measurements, "items"):
+        measurements = {"measured": measurements}
     columns = {key: np.atleast_1d(column) for key, column in measurements.items()}
     count = len(columns.get(_spelling("measured", columns), ()))
     if not count or any(len(column) != count for column in columns.values()):

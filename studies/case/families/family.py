@@ -39,6 +39,8 @@ class CaseFamily:
     may_be_cut: bool = False  # whether other particles or a window's border can hide a part
     visible_areas: Floats | None = None  # of the placed particles, if they may be cut
     is_in_image: bool = False
+    axial_conductivity: float | None = None  # in 2D, along the fibres, if given
+    max_packing: float | None = None  # for Lewis-Nielsen, if given
 
     @property
     def dimension(self) -> int:

@@ -3,6 +3,8 @@
 import fem
 from studies.case.families.family import CaseFamily
 
+# What a family's table says of its material, but no solver of a cell needs.
+OTHER_PROPERTIES = ("axial_conductivity", "density", "max_packing")
 CONDUCTANCE_KEYS = ("interface_conductance", "contact_conductance")
 MATERIAL_KEYS = ("conductivity", *CONDUCTANCE_KEYS, "coating.conductivity")
 

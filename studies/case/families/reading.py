@@ -27,7 +27,14 @@ MOST_OUTLINE_POINTS = 20_000
 
 _SIZE_KEYS = ("radius", "sizes", "sample_from")
 _TABLE_KEYS = ("particles", "positions", "outline", "sizes", "sample_from")
-_PACKING_KEYS = ("count", "volume_fraction", "sizes", "sample_from", "orientation")
+_PACKING_KEYS = (
+    "count",
+    "weight_fraction",
+    "volume_fraction",
+    "sizes",
+    "sample_from",
+    "orientation",
+)
 # A key, the keys that it leaves no room for, and why.
 _EXCLUDES = (
     ("particles", (*_PACKING_KEYS, "radius", "outline", "positions"), "which places each particle"),
@@ -95,6 +102,8 @@ def _read_family(case: CaseKeys, index: int, source: Source, read_form: FormRead
         sizes=sizes,
         given=frozenset(name for name, value in amounts.items() if value is not None),
         contact_conductance=None if contact is None else contact * METRES[lengths.unit],
+        axial_conductivity=keys.axial_conductivity,
+        max_packing=keys.max_packing,
         may_be_cut=case.packing.method == "overlapping"
         or (isinstance(placed, Particles) and (case.overlaps == "allow" or lengths.in_window)),
     )

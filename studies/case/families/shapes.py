@@ -11,6 +11,7 @@ from microstructures import BUILT_IN_SHAPES, InputError, Shape, ShapeError
 from studies.case.errors import CaseError, closest, shown, suggestion
 from studies.case.families.user_shapes import shapes_by_name
 from studies.case.keys import InclusionKeys
+from studies.case.keys.case_file import LATER_KEYS, OF_THE_SHAPE
 from studies.case.keys.values import LARGEST
 
 logger = logging.getLogger(__name__)
@@ -43,7 +44,8 @@ def make_shape(
         raise CaseError(f"there is no shape {shown(name)}. {fix}")
     if named[name] is not BUILT_IN_SHAPES.get(name, named[name]):
         logger.info('Your own shape "%s" is used in place of the built-in one.', name)
-    if taken := [key for key in parameters_of(named[name]) if key in InclusionKeys.model_fields]:
+    reserved = InclusionKeys.model_fields.keys() - LATER_KEYS
+    if taken := [key for key in parameters_of(named[name]) if key in reserved]:
         raise ShapeError(
             f'"{name}" has a field {taken[0]}, which is a key of every family. Rename it.'
         )
@@ -56,6 +58,22 @@ def with_parameters(shape: Shape, parameters: Mapping[str, Any]) -> Shape:
         return shape
     own = {name: getattr(shape, name) for name in parameters_of(type(shape))}
     return _built(type(shape), type(shape).__name__, own | dict(parameters), {})
+
+
+def with_parameters_marked(keys: Mapping[str, Any], shapes: Iterable[type[Shape]]) -> Any:
+    """The unchecked keys, with a prefix on those of LATER_KEYS that belong to a family's shape."""
+
+    def marked(family: Any) -> Any:
+        if not isinstance(family, Mapping) or family.keys().isdisjoint(LATER_KEYS):
+            return family
+        shape = family.get("shape")
+        kind = shapes_by_name(shapes).get(shape) if isinstance(shape, str) else type(shape)
+        own = parameters_of(kind).keys() & LATER_KEYS if kind and issubclass(kind, Shape) else ()
+        return {OF_THE_SHAPE + key if key in own else key: value for key, value in family.items()}
+
+    families = keys.get("inclusions")
+    is_list = isinstance(families, list)
+    return {**keys, "inclusions": list(map(marked, keys["inclusions"]))} if is_list else keys
 
 
 @lru_cache(maxsize=256)

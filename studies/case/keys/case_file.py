@@ -35,6 +35,10 @@ from studies.case.keys.values import (
 )
 
 FORMAT_VERSION = 1
+# A user's shape may have had a parameter with one of these names before it became a key. It keeps
+# that meaning, and is told from the key by a prefix.
+LATER_KEYS = ("density", "weight_fraction", "axial_conductivity", "max_packing", "split", "angles")
+OF_THE_SHAPE = "of the shape: "
 WIDEST_SPAN = 20
 WIDEST_SPREAD = 10_000  # degrees; above 200 the angles are as good as random
 
@@ -43,6 +47,8 @@ _METHODS = tuple(dict.fromkeys([*PACKING_METHODS, *SPHERE_METHODS, "voronoi"]))
 _LENGTH = "a length above zero, in cell.length_unit"
 _TENSOR = "a symmetric, positive definite tensor such as [[4, 1], [1, 2]]"
 _MARGIN = "the number of pixels to remove on that side"
+_DENSITY = "a finite number, in the same unit for every phase"
+_AXIAL = "a number from 0 to inf, in W/(m K)"
 _PIXELS = "the values that the phase has in the image"
 _Slice = Annotated[Whole, Field(ge=1)]
 
@@ -94,6 +100,8 @@ class MatrixKeys(Keys):
     conductivity: Annotated[ZeroToInfinity, Field(lt=math.inf)] | Tensor = give(
         f"a finite number in W/(m K), which is 0 for a void, or {_TENSOR}"
     )
+    axial_conductivity: ZeroToInfinity | None = give(_AXIAL, None)
+    density: Positive | None = give(f"{_DENSITY}, above zero", None)
     pixels: Any = give(_PIXELS, None)
 
 
@@ -142,6 +150,11 @@ class InclusionKeys(Keys):
         "a number in W/(m2 K), from 0 for insulated to inf for joined", None
     )
     coating: CoatingKeys | None = give("{ thickness = ..., conductivity = ... }", None)
+    axial_conductivity: ZeroToInfinity | None = give(_AXIAL, None)
+    density: Annotated[ZeroToInfinity, Field(lt=math.inf)] | None = give(_DENSITY, None)
+    max_packing: Annotated[Positive, Field(le=1)] | None = give(
+        "a fraction above 0 and up to 1, such as 0.637", None
+    )
 
     shape: StrictStr | InstanceOf[Shape] | None = give('a name in quotes, such as "ellipse"', None)
     axes: tuple[Positive, Positive, Positive] | None = give("three ratios, as in [1, 2, 5]", None)
@@ -155,6 +168,9 @@ class InclusionKeys(Keys):
     )
     volume_fraction: Annotated[ZeroToInfinity, Field(lt=1)] | None = give(
         "a fraction from 0 to below 1, such as 0.3 for 30 %", None
+    )
+    weight_fraction: Annotated[ZeroToInfinity, Field(lt=1)] | None = give(
+        "a fraction from 0 to below 1, such as 0.3 for 30 wt%", None
     )
     radius: Positive | None = give(_LENGTH, None)
     sizes: LogNormalKeys | GradingKeys | FileName | None = give(
@@ -190,7 +206,7 @@ class InclusionKeys(Keys):
 
     @property
     def parameters(self) -> dict[str, object]:
-        return self.model_extra or {}
+        return {key.removeprefix(OF_THE_SHAPE): v for key, v in (self.model_extra or {}).items()}
 
     def given(self, *names: str) -> list[str]:
         """Those of the keys that the case sets."""

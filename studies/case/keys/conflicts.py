@@ -18,6 +18,11 @@ def refuse_conflicts(keys: CaseKeys) -> None:
     rows = keys.dimension
     if np.shape(keys.matrix.conductivity) not in ((), (rows, rows)):
         raise CaseError(f"matrix.conductivity has the wrong size. Give {rows} rows of {rows}.")
+    axial = {keys.matrix.axial_conductivity, *(f.axial_conductivity for f in keys.inclusions)}
+    if keys.dimension == 3 and axial != {None}:
+        raise CaseError(
+            "axial_conductivity is for fibres in 2D. In 3D, give conductivity as a 3 × 3 tensor."
+        )
     if (method := keys.packing.method) in METHODS_WITH_CONTACTS and keys.overlaps == "refuse":
         raise CaseError(
             f'packing.method = "{method}" cannot be used with cell.overlaps = "refuse". Leave '

@@ -14,8 +14,11 @@ from microstructures.arrays import Floats
 from microstructures.meshing import spanning_families
 from studies.analyses.solving import TOLERANCE_NOT_MET
 from studies.case import Case, media, with_seed
+from studies.case.families.materials import CONDUCTANCE_KEYS
 from studies.case.geometry.base import CaseGeometry
-from studies.mean_field.array_families import CONDUCTANCE_KEYS, as_in_families
+from studies.case.keys.paths import owner_and_path
+from studies.case.sensitivities import shares
+from studies.mean_field.array_families import as_in_families
 from studies.mean_field.many_materials import (
     Materials,
     PopulationsOf,
@@ -26,7 +29,7 @@ from studies.mean_field.many_materials import (
 from studies.mean_field.population import populations_of_case, populations_of_cell
 from studies.output.warnings import collected, distinct, while_collecting
 from studies.sweep.definition.axes import canonical_key, is_number
-from studies.sweep.definition.sharing import is_material, length_scale, owner_and_path
+from studies.sweep.definition.sharing import is_material, length_scale
 from studies.sweep.definition.study import Study
 from studies.sweep.execution.job import EXPECTED_ERRORS, Job, explained
 from studies.sweep.records import ROW_COLUMNS, Estimate, Outcome, Row
@@ -72,6 +75,7 @@ class CellJob(Job):
             own = geometry.own_estimates(all_media[index], cell)
             figures |= {name: float(tensor.trace()) / len(tensor) for name, tensor in own.items()}
             row = replace(_row(facts, bounds, estimates[index]), **figures)
+            row = replace(row, sensitivities=shares(composites[index], bounds.sensitivities))
             missed = [TOLERANCE_NOT_MET] * (bounds.gap > solver.tolerance)
             yield outcome(index, row, [*missed, *assessment.warnings])
 

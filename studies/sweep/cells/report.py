@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from studies.output.labels import if_known
+from studies.output.labels import MODELLED, if_known
 from studies.sweep.definition.study import Study
 from studies.sweep.records import Row, Summary
 
@@ -16,6 +16,7 @@ def verdict(
     lines = [
         f"Rows: {len(rows):,}, of which {len(failures):,} failed. "
         f"Points: {len(summary):,}.{packing}",
+        MODELLED[study.case.dimension],
         *geometry.notes_on_sweep(has_contacts=any(row.contacts > 0 for row in rows)),
     ]
     if failures:
@@ -41,6 +42,8 @@ def table(points: Sequence[Summary]) -> tuple[list[str], list[list[str]]]:
         ]
     if any(point.fit_uncertainty is not None for point in points):
         more["uncertainty of the fit"] = [if_known(p.fit_uncertainty, ".2%") for p in points]
+    for key in dict.fromkeys(key for point in points for key in point.sensitivities):
+        more[f"share of {key}"] = [if_known(p.sensitivities.get(key), ".1%") for p in points]
     lines = zip(map(_line, points), *more.values(), strict=True)
     shown = slice(5 if has_own else None)  # without Mori-Tanaka
     return [*columns[shown], *more], [[*line[shown], *rest] for line, *rest in lines]

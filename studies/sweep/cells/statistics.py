@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from studies.case.geometry.base import NO_MATRIX, OWN_ESTIMATES
+from studies.case.sensitivities import mean_shares
 from studies.sweep.records import Estimate, Row, Summary
 
 CONFIDENCE = 0.95
@@ -42,6 +43,9 @@ def summarise(
             anisotropy=fmean(map(_anisotropy, solved)),
             error=_relative_error(estimate.mori_tanaka, mean),
             mori_tanaka_cell=of_own_particles,
+            sensitivities=mean_shares(
+                [row.sensitivities for row in solved], [row.conductivity for row in solved]
+            ),
             error_cell=_relative_error(of_own_particles, mean),
             spanning=sum(1 in (row.spans_x, row.spans_y) for row in solved),
             spanning_x=sum(row.spans_x == 1 for row in solved),

@@ -12,7 +12,7 @@ from microstructures.arrays import Integers
 from studies.case import Case
 from studies.case.keys.paths import owner_and_path
 from studies.case.keys.values import LARGEST, SMALLEST
-from studies.mean_field.array_families import ANGLE_KEYS, array_keys, as_in_families
+from studies.mean_field.array_families import ANGLE_KEYS, array_keys, as_in_families, by_volume
 from studies.mean_field.composite import Variants
 from studies.sweep.definition.axes import Axis, is_number
 
@@ -47,7 +47,7 @@ class Batch:
                 owner, path = owner_and_path(axis.key, labels)
                 values = np.array([axis.values[place] for place in places], float)
                 variants[owner, path] = as_in_families(case, path, values)[choices]
-        return variants
+        return by_volume(case, variants)
 
     def suits(self, case: Case) -> bool:
         """Whether the keys that vary can be arrays in this case, which is one of its own."""

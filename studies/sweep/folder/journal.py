@@ -14,7 +14,7 @@ from typing import Any
 from studies.output.files import append_text
 from studies.sweep.definition.axes import canonical_key, first_release_key
 from studies.sweep.definition.study import Study
-from studies.sweep.records import AllSchemes, Estimate, Outcome, Record, Row, findings
+from studies.sweep.records import SENSITIVITY, AllSchemes, Estimate, Outcome, Record, Row, findings
 
 _BEFORE_ROWS_HAD_VERSIONS = "0.1.0"
 
@@ -62,4 +62,6 @@ def _record(found: dict[str, Any]) -> Record:
     found.setdefault("version", _BEFORE_ROWS_HAD_VERSIONS)
     for column in ("contacts", "spans_x", "spans_y"):  # in 0.1.0, particles could not overlap
         found.setdefault(column, 0)
-    return Row({}, **found)
+    names = [name for name in found if name.startswith(SENSITIVITY)]
+    shares = {name.removeprefix(SENSITIVITY): found.pop(name) for name in names}
+    return Row({}, **found, sensitivities=shares)

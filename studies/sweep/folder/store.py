@@ -26,7 +26,7 @@ from studies.sweep.folder.own_files import PICTURES, REPORT, RESULTS, SUMMARY, w
 from studies.sweep.folder.page import write_page
 from studies.sweep.folder.tables import append_rows, solved_rows_in, write_table
 from studies.sweep.models import model_of
-from studies.sweep.records import ROW_COLUMNS, Outcome, Row, Summary, findings
+from studies.sweep.records import ROW_COLUMNS, Outcome, Row, Summary, columns_of
 from studies.sweep.results import Results
 
 logger = logging.getLogger(__name__)
@@ -96,7 +96,7 @@ class Folder:
         write_page(results, self.path)
 
     def _write_final_table(self, name: str, records: Sequence[Row | Summary]) -> None:
-        axes, header = self.study.axes, list(findings(records[0]))
+        axes, header = self.study.axes, columns_of(records)
         write_or_substitute(self.path / name, lambda path: write_table(path, axes, header, records))
 
     @contextmanager

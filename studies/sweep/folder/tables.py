@@ -10,7 +10,7 @@ from microstructures import Shape
 from studies.output import files
 from studies.output.labels import distinct_labels
 from studies.sweep.definition.axes import Axis
-from studies.sweep.records import Row, Summary, findings
+from studies.sweep.records import ROW_COLUMNS, Row, Summary, findings
 
 _SOLVED = re.compile(rb'[,;\t] *"?ok"? *[,;\t]')
 _WHOLE_LABEL = 10_000  # characters
@@ -20,12 +20,12 @@ def write_table(
     path: Path, axes: Sequence[Axis], columns: Sequence[str], records: Iterable[Row | Summary]
 ) -> None:
     """The swept keys, and then these columns."""
-    files.write_csv(path, [*(axis.key for axis in axes), *columns], _lines(axes, records))
+    files.write_csv(path, [*(axis.key for axis in axes), *columns], _lines(axes, columns, records))
 
 
 def append_rows(path: Path, axes: Sequence[Axis], rows: Iterable[Row]) -> None:
     text = io.StringIO()
-    files.write_rows(text, _lines(axes, rows))
+    files.write_rows(text, _lines(axes, ROW_COLUMNS, rows))
     files.append_text(path, text.getvalue())
 
 
@@ -39,7 +39,9 @@ def solved_rows_in(path: Path) -> int:
     return 0
 
 
-def _lines(axes: Sequence[Axis], records: Iterable[Row | Summary]) -> Iterator[list[object]]:
+def _lines(
+    axes: Sequence[Axis], columns: Sequence[str], records: Iterable[Row | Summary]
+) -> Iterator[list[object]]:
     # Two shapes may print alike, so they go by labels that tell them apart.
     labels = {
         id(value): label
@@ -51,4 +53,4 @@ def _lines(axes: Sequence[Axis], records: Iterable[Row | Summary]) -> Iterator[l
     }
     for record in records:
         values = [labels.get(id(value), value) for value in record.values.values()]
-        yield [*values, *findings(record).values()]
+        yield [*values, *map(findings(record).get, columns)]

@@ -2,6 +2,7 @@
 
 from microstructures.images import FITTED_SHAPES
 from studies.case.errors import CaseError, shown
+from studies.case.families.materials import OTHER_PROPERTIES
 from studies.case.geometry.base import OwnKeys
 from studies.case.keys import CaseKeys
 from studies.case.keys.case_file import InclusionKeys
@@ -54,7 +55,7 @@ def _refuse_keys_of_particles(keys: CaseKeys) -> None:
             raise CaseError(f"{label}.pixel_size is in the wrong table. Move it below [cell].")
         if geometry := sorted(
             family.model_fields_set
-            - {*_MATERIAL, "shape", "coating", *OWN_KEYS.by_table["inclusions"]}
+            - {*_MATERIAL, *OTHER_PROPERTIES, "shape", "coating", *OWN_KEYS.by_table["inclusions"]}
         ):
             raise CaseError(
                 f"{label}.{geometry[0]} cannot be used with cell.image, which gives the geometry. "
