@@ -7,11 +7,18 @@ import base64
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import jinja2
 
 from studies.output.files import versions, write_text
 from studies.output.text_table import TextTable
+
+
+class Conclusion(NamedTuple):
+    claim: str
+    verdict: str
+    evidence: str
 
 
 @dataclass(frozen=True)
@@ -24,7 +31,7 @@ class Section:
     tables: Sequence[TextTable] = ()
     settings: str = ""  # shown as typed, and folded away
     caption: str = ""
-    conclusions: Sequence[str] = ()  # shown at the top of the page, with a link to the section
+    conclusions: Sequence[Conclusion] = ()  # at the top of the page, with a link to the section
 
 
 def write_report(

@@ -7,17 +7,30 @@ from studies.output.text_table import TextTable
 from studies.paper.data.settings import PACKING, QUICK, Settings
 from studies.paper.data.simulations import Simulations
 from studies.paper.presentation.symbols import MEANINGS, typeset_section
+from studies.paper.presentation.verdicts import BORDERLINE, CLOSE, FAILS, HOLDS, IN_PART, UNDECIDED
 from studies.sweep import Row
 
 TITLE = "Mori-Tanaka compared with finite elements and measurements"
+_VERBS = {
+    HOLDS: ("holds", "hold"),
+    IN_PART: ("holds in part", "hold in part"),
+    BORDERLINE: ("is borderline", "are borderline"),
+    FAILS: ("does not hold", "do not hold"),
+    UNDECIDED: ("is undecided", "are undecided"),
+}
 
 
-def introduction(settings: Settings, simulations: Simulations) -> list[str]:
-    paragraphs = [
-        "This report recomputes the figures of J. Stránský, J. Vorel, J. Zeman and M. Šejnoha, "
-        "“Mori-Tanaka based estimates of effective thermal conductivity of various engineering "
-        "materials”, Micromachines 2 (2011) 129-149."
-    ]
+def introduction(
+    settings: Settings, simulations: Simulations, sections: Sequence[Section]
+) -> list[str]:
+    verdicts = [each.verdict for section in sections for each in section.conclusions]
+    paragraphs = [_tally(verdicts)] if verdicts else []
+    paragraphs.append(
+        "The paper is J. Stránský, J. Vorel, J. Zeman and M. Šejnoha, “Mori-Tanaka based estimates "
+        "of effective thermal conductivity of various engineering materials”, Micromachines 2 "
+        "(2011) 129-149. This report recomputes its figures. The contrast is the conductivity of "
+        "the particles divided by that of the matrix."
+    )
     if simulations.studies and settings == QUICK:
         paragraphs.append(
             "This is a quick run, with few and small cells. Do not publish its numbers."
@@ -25,6 +38,19 @@ def introduction(settings: Settings, simulations: Simulations) -> list[str]:
     if simulations.failures:
         paragraphs.append("Some solutions failed. Read the section Failures first.")
     return paragraphs
+
+
+def _tally(verdicts: Sequence[str]) -> str:
+    counts = [
+        f"{count} {one if count == 1 else several}"
+        for verdict, (one, several) in _VERBS.items()
+        if (count := verdicts.count(verdict))
+    ]
+    return (
+        f"This run tests {len(verdicts)} of the paper's claims: {', '.join(counts)}. The paper "
+        f"does not say how close is close, so we chose a limit of {100 * CLOSE:.0f} % at every "
+        "point. A claim is borderline if the uncertainty (±) reaches across that limit."
+    )
 
 
 def symbols() -> Section:

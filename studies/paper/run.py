@@ -153,7 +153,7 @@ def draw_figures(
     if warnings := distinct(rubber[0].warnings if rubber else (), so_far(), of_rows):
         front.append(Section("Warnings", warnings))
     sections = [*front, *sections, page.absences(skipped)]
-    introduction = page.introduction(settings, simulations)
+    introduction = page.introduction(settings, simulations, sections)
     write_report(report, page.TITLE, sections, introduction, contents=True)
     return Figures(tuple(recipes), report, tuple(skipped), tuple(simulations.failures))
 

@@ -10,10 +10,12 @@ from microstructures import InputError
 from microstructures.arrays import Floats
 from microstructures.drawing import COLOURS
 from studies.mean_field.conditions import FREEZING_FRACTION
+from studies.output.report import Conclusion
 from studies.paper.data.curves import Columns, Curve, rows_of
 from studies.paper.presentation.panels import MEASURED, draw_in_black, row_of_panels
 from studies.paper.presentation.plate import Inputs, Plate, Recipe
 from studies.paper.presentation.specimens import Specimens, draw_correlation
+from studies.paper.presentation.verdicts import combined, is_small
 from studies.readers.tables import TextFile, read_measurements
 
 FRACTION = 0.3
@@ -123,16 +125,18 @@ def _three_point_bound(radius: float) -> Curve:
     return Curve("torquato_rintoul_lower", "volume_fraction", "relative_conductivity", columns)
 
 
-def _distance_from(bounds: list[Curve]) -> str:
-    shortfalls = []
+def _distance_from(bounds: list[Curve]) -> Conclusion:
+    shortfalls = {}
     for kelvin, bound in zip(RADII, bounds, strict=True):
         fractions, lower = bound.points
-        shortfall = 1 - relative_conductivity(fractions, np.inf, RADII[kelvin]) / lower
-        shortfalls.append(f"{100 * shortfall.max():.1f} % at {kelvin} K")
-    return (
-        "For copper spheres in epoxy, Mori-Tanaka lies below the three-point lower bound of "
-        f"randomly arranged hard spheres, by up to {' and '.join(shortfalls)} "
-        f"($c$ ≤ {FREEZING_FRACTION})."
+        estimate = relative_conductivity(fractions, np.inf, RADII[kelvin])
+        shortfalls[kelvin] = np.max(1 - estimate / lower)
+    amounts = (f"{100 * shortfall:.1f} % at {kelvin} K" for kelvin, shortfall in shortfalls.items())
+    return Conclusion(
+        "For copper spheres in epoxy, Mori-Tanaka is close to the three-point lower bound.",
+        combined(map(is_small, shortfalls.values())),
+        f"It lies below the bound by up to {' and '.join(amounts)}, for volume fractions up to "
+        f"{FREEZING_FRACTION}. So for randomly arranged spheres it is too low, by at least that.",
     )
 
 

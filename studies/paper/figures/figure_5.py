@@ -10,6 +10,7 @@ from microstructures.arrays import Floats
 from studies.analyses.fitting import fit, read_specimens
 from studies.case import Case, make_case
 from studies.mean_field import mori_tanaka_of_case
+from studies.output.report import Conclusion
 from studies.output.text_table import TextTable
 from studies.paper.data.curves import Columns, Curve, rows_of
 from studies.paper.presentation.panels import draw_in_black, label, row_of_panels
@@ -53,9 +54,12 @@ def draw(inputs: Inputs) -> Plate:
         "predictions against the measurements, which are those of Molina et al. as the paper "
         "quotes them."
     )
-    conclusion = (
-        f"{specimens.finding('Al/SiC')} This is not an independent test, because the material "
-        "properties were fitted to the same specimens."
+    claim, verdict, evidence = specimens.finding("SiC in aluminium")
+    conclusion = Conclusion(
+        claim,
+        verdict,
+        f"{evidence} This is not an independent test, because the material properties were fitted "
+        "to the same specimens.",
     )
     rows = rows_of({"a": densities, "b": curves})
     tables = [_table(cases, specimens, _cause_of_difference(case, columns))]

@@ -14,23 +14,13 @@ from studies.paper.presentation.plate import Inputs, Plate, Recipe
 def draw(inputs: Inputs) -> Plate:
     cells = [bonded_case(inputs.settings, ratio).geometry.cell() for ratio in ASPECT_RATIOS]
 
-    picture, panels = row_of_panels(3, height=2.75)
+    picture, panels = row_of_panels(3, height=2.5)
     rows = []
     for letter, axes, ratio, cell in zip("abc", panels, ASPECT_RATIOS, cells, strict=True):
         draw_cell(axes, cell, colour=COLOUR[ratio])
         axes.set(title=f"({letter}) $β$ = {ratio}", xlabel="$x / L$", ylabel="$y / L$")
         axes.set(xticks=(0, 0.5, 1), yticks=(0, 0.5, 1))
         rows += particle_rows(letter, cell)
-    panels[-1].annotate(
-        "A small cell of slender particles\nis not isotropic.",
-        (0.5, 0),
-        xycoords=panels[-1].xaxis.label,
-        xytext=(0, -3),
-        textcoords="offset points",
-        horizontalalignment="center",
-        verticalalignment="top",
-        fontsize=8,
-    )
 
     settings = {
         "aspect_ratios": ASPECT_RATIOS,

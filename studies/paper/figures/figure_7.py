@@ -2,12 +2,14 @@
 
 from itertools import product
 
+from studies.output.report import Conclusion
 from studies.output.text_table import TextTable
-from studies.paper.data.curves import rows_of
+from studies.paper.data.curves import Curve, rows_of
 from studies.paper.data.settings import ASPECT_RATIOS, HIGHEST_FRACTION
-from studies.paper.presentation.findings import effect_of_shape, last_value
+from studies.paper.presentation.findings import change_by_shape, effect_of_shape, last_value
 from studies.paper.presentation.panels import add_legend, draw_by_shape, row_of_panels
 from studies.paper.presentation.plate import Inputs, Plate, Recipe
+from studies.paper.presentation.verdicts import is_large, is_small
 
 CONTRASTS = {"a": 3, "b": 10, "c": 20}
 
@@ -24,17 +26,9 @@ def draw(inputs: Inputs) -> Plate:
         axes.set(xlim=(0, None), ylim=(1, None))
     add_legend(picture, curves["a"])
 
-    effects = [
-        f"{effect_of_shape(curves[letter][-1], curves[letter][0])} at $α$ = {contrast}"
-        for letter, contrast in CONTRASTS.items()
-    ]
     caption = (
         "Bonded ellipses of aspect ratio $β$ and contrast $α$, by finite elements. The lines only "
         "join the points. Where an error bar is very short, its two ends look like one line."
-    )
-    conclusion = (
-        f"At $c$ = {HIGHEST_FRACTION}, replacing circles by ellipses of $β$ = {ASPECT_RATIOS[-1]} "
-        f"changes the conductivity by {'; '.join(effects)}."
     )
     table = TextTable(
         ["$α$", *(f"$β$ = {ratio}" for ratio in ASPECT_RATIOS)],
@@ -42,7 +36,29 @@ def draw(inputs: Inputs) -> Plate:
         caption=f"$χ^H/χ^m$ at $c$ = {HIGHEST_FRACTION}",
     )
     settings = {"aspect_ratios": ASPECT_RATIOS, "contrasts": CONTRASTS}
-    return Plate(picture, rows_of(curves), settings, caption, [conclusion], tables=[table])
+    return Plate(picture, rows_of(curves), settings, caption, _conclusions(curves), tables=[table])
+
+
+def _conclusions(curves: dict[str, list[Curve]]) -> list[Conclusion]:
+    (circles, ellipses, _), (high_circles, _, needles) = curves["a"], curves["c"]
+    effects = [
+        f"by {effect_of_shape(curves[letter][-1], curves[letter][0])} at contrast {contrast}"
+        for letter, contrast in CONTRASTS.items()
+    ]
+    ellipses_of = f"At a volume fraction of {HIGHEST_FRACTION}, ellipses of aspect ratio"
+    return [
+        Conclusion(
+            "At low contrast, moderately elongated particles can be treated as circles.",
+            is_small(*change_by_shape(ellipses, circles)),
+            f"{ellipses_of} {ASPECT_RATIOS[1]} change the conductivity by "
+            f"{effect_of_shape(ellipses, circles)} at contrast {CONTRASTS['a']}.",
+        ),
+        Conclusion(
+            "At high contrast, the shape of the particles matters.",
+            is_large(*change_by_shape(needles, high_circles)),
+            f"{ellipses_of} {ASPECT_RATIOS[-1]} change the conductivity {', '.join(effects)}.",
+        ),
+    ]
 
 
 RECIPE = Recipe("Shape and contrast", draw, bonded=list(product(ASPECT_RATIOS, CONTRASTS.values())))

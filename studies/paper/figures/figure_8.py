@@ -6,14 +6,15 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import mt
+from studies.output.report import Conclusion
 from studies.paper.data import estimates
 from studies.paper.data.curves import Columns, Curve, rows_of
 from studies.paper.presentation.findings import (
     UNKNOWN,
+    agreement,
     error_curves,
     error_table,
     errors,
-    largest_error,
     points_missed,
 )
 from studies.paper.presentation.panels import (
@@ -25,6 +26,7 @@ from studies.paper.presentation.panels import (
     two_rows_of_panels,
 )
 from studies.paper.presentation.plate import Inputs, Plate, Recipe
+from studies.paper.presentation.verdicts import UNDECIDED
 
 FACTOR_CONTRASTS = (20, 10, 3)
 ASPECT_RATIOS = (1, 9)
@@ -49,21 +51,38 @@ def draw(inputs: Inputs) -> Plate:
         "lose the effect of the shape: they give $k_corr$ = 1, and the curve of circles for every "
         "$β$."
     )
-    _, needles, (corrected, printed) = compared[-1]
-    _, circles, (of_circles, _) = compared[-2]
-    conclusion = (
-        "For bonded inclusions of $α$ = 20, the largest error of Mori-Tanaka is "
-        f"{largest_error(of_circles, circles)} for circles, and "
-        f"{largest_error(corrected, needles)} for ellipses of $β$ = 9. The equations as printed "
-        "lose the effect of the shape. For those ellipses, their largest error is "
-        f"{largest_error(printed, needles)}."
+    circles, needles = (
+        {f"contrast {CONTRASTS[letter]}": (schemes[0], cells) for letter, cells, schemes in panels}
+        for panels in (compared[::2], compared[1::2])
     )
+    _, of_needles, (corrected, printed) = compared[-1]
+    conclusions = [
+        agreement("For bonded circles, Mori-Tanaka is close to finite elements.", circles),
+        agreement(
+            "It is also close for ellipses of aspect ratio 9. We test this with the corrected "
+            "equations.",
+            needles,
+        ),
+        agreement(
+            "The paper's equations for equivalent circles, as printed, keep the effect of shape.",
+            {"aspect ratio 9 and contrast 20": (printed, of_needles)},
+        ),
+        Conclusion(
+            "The error that remains for slender ellipses at contrast 20 comes from the small cell.",
+            UNDECIDED,
+            "Cells of one size cannot decide this. The manual's page on the accuracy of "
+            "Mori-Tanaka compares cells of several sizes.",
+        ),
+    ]
     factors = [f"{curve.at(9):.4f} at $α$ = {curve['contrast'][0]}" for curve in curves["a"]]
-    paragraphs = [f"For $β$ = 9, $k_corr$ is {', '.join(factors)}.", _scatter(corrected, needles)]
+    paragraphs = [
+        f"For $β$ = 9, $k_corr$ is {', '.join(factors)}.",
+        _scatter(corrected, of_needles),
+    ]
     settings = {"aspect_ratios": ASPECT_RATIOS, "contrasts": {"a": FACTOR_CONTRASTS, **CONTRASTS}}
     tables = [error_table(compared)]
     return Plate(
-        _picture(curves), rows_of(curves), settings, caption, [conclusion], paragraphs, tables
+        _picture(curves), rows_of(curves), settings, caption, conclusions, paragraphs, tables
     )
 
 

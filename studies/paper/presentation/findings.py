@@ -1,12 +1,14 @@
 """What curves show, in words and tables. Every number and verdict comes from the curves."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from microstructures.arrays import Floats
+from studies.output.report import Conclusion
 from studies.output.text_table import TextTable
 from studies.paper.data.curves import Columns, Curve, Source
+from studies.paper.presentation.verdicts import combined, is_small
 
 SCHEMES = {
     "mori_tanaka": "Mori-Tanaka",
@@ -19,7 +21,7 @@ _ERROR_SOURCES: dict[Source, Source] = {
     "mori_tanaka": "error_of_mori_tanaka",
     "mori_tanaka_exact": "error_of_mori_tanaka_exact",
 }
-_PLACES = {"volume_fraction": "$c$ = {:g}", "radius_um": "$a$ = {:.3g} µm"}
+_PLACES = {"volume_fraction": "a volume fraction of {:g}", "radius_um": "a radius of {:.3g} µm"}
 
 
 def errors(estimate: Curve, elements: Curve) -> tuple[Floats, Floats]:
@@ -101,12 +103,26 @@ def last_value(elements: Curve) -> str:
     return UNKNOWN if np.isnan(margin) else f"{mean:.4f} ± {margin:.4f}"
 
 
-def effect_of_shape(ellipses: Curve, circles: Curve) -> str:
-    """How ellipses differ from circles at the last point. The two uncertainties are added."""
+def change_by_shape(ellipses: Curve, circles: Curve) -> tuple[float, float]:
+    """Ellipses / circles − 1 at the last point, and its uncertainty, in which both are added."""
     shapes = (ellipses, circles)
     ratio = ellipses.points[1][-1] / circles.points[1][-1]
-    margin = ratio * sum(uncertainty(curve)[-1] / curve.points[1][-1] for curve in shapes)
+    return ratio - 1, ratio * sum(uncertainty(curve)[-1] / curve.points[1][-1] for curve in shapes)
+
+
+def effect_of_shape(ellipses: Curve, circles: Curve) -> str:
+    change, margin = change_by_shape(ellipses, circles)
     if np.isnan(margin):
-        return UNKNOWN
-    verdict = "" if abs(ratio - 1) > margin else " (these cells cannot distinguish it from zero)"
-    return f"{100 * (ratio - 1):+z.1f} ± {100 * margin:.1f} %{verdict}"
+        return f"an amount that is {UNKNOWN}"
+    remark = "" if abs(change) > margin else " (these cells cannot distinguish it from zero)"
+    return f"{100 * change:+z.1f} ± {100 * margin:.1f} %{remark}"
+
+
+def agreement(claim: str, materials: Mapping[str, tuple[Curve, Curve]]) -> Conclusion:
+    """On a claim that an estimate is close to finite elements. Each material has that pair."""
+    largest = (f"for {name} is {largest_error(*pair)}" for name, pair in materials.items())
+    return Conclusion(
+        claim,
+        combined(is_small(*errors(*pair)) for pair in materials.values()),
+        f"The largest error {'. That '.join(largest)}.",
+    )

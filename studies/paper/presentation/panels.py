@@ -19,7 +19,7 @@ MARKER = dict(zip(ASPECT_RATIOS, MARKERS, strict=False))
 MEASURED: dict[str, Any] = {"color": "black", "mfc": "white", "linestyle": "none"}
 AS_PRINTED: dict[str, Any] = {"color": "black", "dashes": (4, 4), "linewidth": 0.9, "zorder": 2.5}
 
-_PAGE_WIDTH = 7.2  # inches
+PAGE_WIDTH = 7.2  # inches
 _DASHES = ("-", "--", "-.", ":")
 _LINESTYLES = {
     "mori_tanaka": "-",
@@ -43,12 +43,12 @@ _LABELS = {
 
 def row_of_panels(count: int, height: float = 2.8) -> tuple[Figure, list[Axes]]:
     """As wide as the page of a journal."""
-    return new_figure(columns=count, width=_PAGE_WIDTH / count, height=height)
+    return new_figure(columns=count, width=PAGE_WIDTH / count, height=height)
 
 
 def two_rows_of_panels(count: int, height: float) -> tuple[Figure, list[Axes]]:
     """A row of panels, and below it a lower row for the errors. `height` is that of both."""
-    figure, panels = new_figure(columns=count, rows=2, width=_PAGE_WIDTH / count, height=height / 2)
+    figure, panels = new_figure(columns=count, rows=2, width=PAGE_WIDTH / count, height=height / 2)
     if grid := panels[0].get_gridspec():
         grid.set_height_ratios((3, 2))
     return figure, panels

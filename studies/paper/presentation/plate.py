@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from studies.output.report import Conclusion
 from studies.output.text_table import TextTable
 from studies.paper.data.settings import Settings
 from studies.paper.data.simulations import Simulations
@@ -27,7 +28,7 @@ class Plate:
     rows: Sequence[Mapping[str, Any]]  # all that the picture shows
     settings: Mapping[str, Any]
     caption: str
-    conclusions: Sequence[str] = ()  # for the top of the report
+    conclusions: Sequence[Conclusion] = ()  # for the top of the report
     paragraphs: Sequence[str] = ()  # further findings
     tables: Sequence[TextTable] = ()
 

@@ -9,8 +9,10 @@ from matplotlib.axes import Axes
 
 from microstructures.arrays import Floats
 from studies.analyses.fitting import Fit
+from studies.output.report import Conclusion
 from studies.paper.data.curves import Columns, Curve
 from studies.paper.presentation.panels import MEASURED
+from studies.paper.presentation.verdicts import is_small
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +37,14 @@ class Specimens:
         rho = [] if np.isnan(fit.correlation) else [f"$ρ$ = {fit.correlation:.4f}"]
         return [*rho, f"$E$ = {100 * fit.relative_error:.2f} %"]
 
-    def finding(self, material: str) -> str:
+    def finding(self, material: str) -> Conclusion:
         error = self.predicted / self.measured - 1
         worst = np.abs(error).argmax()
-        return (
-            f"Compared with the measurements of {material}, Mori-Tanaka has "
-            f"{' and '.join(self.agreement)}. Its largest error is {100 * error[worst]:+z.1f} %, "
-            f"for specimen {worst + 1} of {len(error)}."
+        return Conclusion(
+            f"Mori-Tanaka predicts the measured conductivity of {material}.",
+            is_small(error),
+            f"Its largest error is {100 * error[worst]:+z.1f} %, for specimen {worst + 1} of "
+            f"{len(error)}. The paper's measures are {' and '.join(self.agreement)}.",
         )
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from markupsafe import Markup, escape
 
-from studies.output.report import Section
+from studies.output.report import Conclusion, Section
 from studies.output.text_table import TextTable
 
 MEANINGS = {
@@ -60,7 +60,7 @@ def typeset_section(section: Section) -> Section:
         paragraphs=[typeset(paragraph) for paragraph in section.paragraphs],
         tables=tables,
         caption=typeset(section.caption),
-        conclusions=[typeset(conclusion) for conclusion in section.conclusions],
+        conclusions=[Conclusion(*map(typeset, each)) for each in section.conclusions],
     )
 
 

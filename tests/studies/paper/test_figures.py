@@ -91,15 +91,28 @@ def test_figures_4_to_10_come_with_tables_settings_and_one_whole_page(drawn):
     assert (settings["count"], settings["packing"]["method"]) == (8, "adsorption")
 
 
-def test_the_report_opens_with_conclusions_contents_and_typeset_symbols(drawn):
+def test_the_report_opens_with_verdicts_contents_and_typeset_symbols(drawn):
     page = (drawn / "report.html").read_text(encoding="utf-8")
     headings = re.findall("<h2>(.*?)</h2>", page)
-    assert headings[:3] == ["Conclusions", "Contents", "Symbols"]
+    assert headings[:3] == ["The verdict on each claim", "Contents", "Symbols"]
     targets = dict(re.findall(r'<section id="(.*?)">\s*<h2>(.*?)</h2>', page))
     links = re.findall('<a href="#(.*?)">(.*?)</a>', page)
     assert set(links) == set(targets.items())
     assert "<var>χ</var><sup>H</sup>" in page
     assert not re.search(r"\$|a_K|χH", re.sub("(?s)<pre>.*?</pre>", "", page))
+
+
+def verdicts(folder):
+    return dict(re.findall("<td>(.*?)</td><th>(.*?)</th>", report(folder)))
+
+
+def test_the_verdicts_follow_the_numbers(drawn):
+    """Al/SiC is within 2.5 %. As printed, needles are circles, which is a third too low."""
+    found = verdicts(drawn)
+    assert found["Mori-Tanaka predicts the measured conductivity of SiC in aluminium."] == "Holds"
+    assert [found[claim] for claim in found if "as printed" in claim] == ["Does not hold"]
+    holding = list(found.values()).count("Holds")
+    assert f"tests {len(found)} of the paper's claims: {holding} hold," in report(drawn)
 
 
 def test_pictures_have_300_dots_per_inch(drawn):
@@ -225,7 +238,7 @@ def test_findings_follow_the_data():
     interval = {"ci_low": [0.9, 1.97], "ci_high": [1.1, 2.03], "discretisation": 0.01}
     elements = curve("finite_elements", [1.0, 2.0], **interval)
     low, close = curve("mori_tanaka", [1.05, 1.8]), curve("mori_tanaka", [1.05, 2.0])
-    assert findings.largest_error(low, elements) == "-10.00 ± 1.80 % at $c$ = 0.2"
+    assert findings.largest_error(low, elements) == "-10.00 ± 1.80 % at a volume fraction of 0.2"
     assert findings.points_missed(low, elements) == "1 of 2"
     assert findings.points_missed(close, elements) == "0 of 2"
     assert "cannot distinguish" in findings.effect_of_shape(elements, elements)
@@ -261,6 +274,7 @@ def test_failed_cells_are_reported_and_give_no_number(kapitza, tmp_path, monkeyp
     assert "The worker crashed." in done.err
     assert "The worker crashed." in report(tmp_path)
     assert not re.search(r"\bnan %", report(tmp_path))
+    assert set(verdicts(tmp_path).values()) == {"Undecided"}
     assert np.isnan(conductivity(tmp_path, 8, source="finite_elements")).all()
 
 
