@@ -54,6 +54,7 @@ def with_powers_of_ten(label: str) -> str:
     >>> with_powers_of_ten("3e+07"), with_powers_of_ten("1e-05"), with_powers_of_ten("inf")
     ('3 × 10⁷', '10⁻⁵', '∞')
     """
+    label = re.sub(r"^(-?\d)00000$", r"\1e5", label)  # which is otherwise written out
     factor, _, exponent = label.replace("inf", "∞").partition("e")
     if not exponent:
         return factor

@@ -19,6 +19,7 @@ from studies.sweep.records import Summary
 
 _MOST_PANELS = 12
 _MOST_NAMED_TICKS = 9
+_MOST_VALUES_AS_TICKS = 5
 _LETTERS_IN_A_TITLE = 48
 
 
@@ -45,6 +46,10 @@ class SweptKey:
         """Set up one side of a panel for the key, and return where its values go."""
         scale = _scale(np.array(self.values, float)) if self.is_numeric else None
         panel.set(**{f"{side}label": self.label, f"{side}scale": scale or "linear"})
+        if scale == "log" and len(self.values) <= _MOST_VALUES_AS_TICKS:
+            axis = getattr(panel, f"{side}axis")
+            axis.set_ticks(self.values, self.texts(range(len(self.values))))
+            axis.set_ticks([], minor=True)
         if scale:
             return np.array(self.values, float)
         named = selection(len(self.values), _MOST_NAMED_TICKS)

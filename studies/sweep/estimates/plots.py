@@ -6,6 +6,7 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
+from microstructures.arrays import Floats
 from microstructures.drawing import COLOURS, MARKERS
 from studies.mean_field.schemes import SCHEMES, USUAL
 from studies.sweep.definition.study import Study
@@ -58,6 +59,10 @@ def _schemes(study: Study, summary: Sequence[Summary], given: Axes | None) -> li
     panels = axes_for(chosen, given)
     names = [name for name in SCHEMES if name in (summary[0].estimates or {})]
     bounds = [name for name in names if SCHEMES[name].kind != "estimate"]
+    points = np.concatenate([panel.points[0] for panel in chosen])
+    estimates = {name: arrangement.column(name, points) for name in names if name not in bounds}
+    labels = _joint_labels(estimates)
+    names = [*labels, *bounds]
     # Each scheme keeps its colour from one study to the next.
     styles = dict(zip(USUAL, cycle(zip(COLOURS, MARKERS, strict=True)), strict=False))
     drawn = []
@@ -74,10 +79,9 @@ def _schemes(study: Study, summary: Sequence[Summary], given: Axes | None) -> li
                     series[name], style, label=SCHEMES[name].name, linewidth=0.9, marker=tick
                 )
             else:
-                series.line(series[name], "-", label=SCHEMES[name].name, markerfacecolor="none")
+                series.line(series[name], "-", label=labels[name], markerfacecolor="none")
                 drawn.append(series[name])
     scale_to_fit(panels, np.concatenate(drawn))
-    keep_visible(panels)
     handles = panels[0].get_lines()[-len(names) :]
     if given is None:
         columns = 4 if len(panels) > 1 else 2
@@ -85,6 +89,18 @@ def _schemes(study: Study, summary: Sequence[Summary], given: Axes | None) -> li
     else:
         given.legend(handles=handles)
     return panels
+
+
+def _joint_labels(estimates: dict[str, Floats]) -> dict[str, str]:
+    """Schemes with the same values share the curve of the first, whose label names them all."""
+    labels: dict[str, str] = {}
+    for name, values in estimates.items():
+        same = (k for k in labels if np.allclose(estimates[k], values, 1e-6, 0, equal_nan=True))
+        if first := next(same, None):
+            labels[first] += f"\n= {SCHEMES[name].name}"
+        else:
+            labels[name] = SCHEMES[name].name
+    return labels
 
 
 def _has_estimates(study: Study, summary: Sequence[Summary]) -> bool:

@@ -10,7 +10,7 @@ from microstructures import InputError
 from studies.output.report import Section, write_report
 from studies.output.text_table import TextTable
 from studies.plots.sweep import plot_conductivity, plot_error
-from studies.sweep import Results, Summary
+from studies.sweep import Results, Summary, run_study
 from tests.helpers import table
 
 STUDY = """
@@ -156,3 +156,10 @@ def test_only_curves_that_coincide_differ_in_size(study_of, effect, sizes):
     from_below = [bars.lines[0].get_markersize() for bars in panel.containers]
     assert len(set(from_below)) == sizes
     assert from_below == sorted(from_below, reverse=True)
+
+
+def test_schemes_that_are_equal_for_circles_share_one_named_curve(study_of):
+    results = run_study(study_of({"estimates_only": True, "inclusions.conductivity": [2, 5, 9]}))
+    [legend] = results.plot(kind="schemes").figure.legends
+    first = legend.get_texts()[0].get_text()
+    assert first.split("\n= ") == ["Mori-Tanaka", "Mori-Tanaka as printed", "Hasselman-Johnson"]
