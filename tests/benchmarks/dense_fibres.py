@@ -71,4 +71,4 @@ if __name__ == "__main__":
     if arguments.speed:
         speed()
     else:
-        report(np.array([errors(seed) for seed in range(arguments.count)]))
+        report(np.array([errors(seed) for seed in range(100, 100 + arguments.count)]))

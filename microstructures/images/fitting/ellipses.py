@@ -71,6 +71,14 @@ class Ellipses:
         """How far each extends from its centre along a unit normal: the support function."""
         return np.abs(self._stretched(normals))
 
+    def chords(self, heights: Floats) -> tuple[Floats, Floats]:
+        """The middle in x, and half the length, of each one's level chord at this height."""
+        half_height, rise = self.reach(1j), heights - self.centres.imag
+        shear = 2 * self.r * self.e.imag / half_height**2
+        half_width = self.major * self.minor / half_height
+        narrowing = np.sqrt(np.maximum(1 - (rise / half_height) ** 2, 0))
+        return self.centres.real + shear * rise, half_width * narrowing
+
     def reach_gradient(self, normals: Points) -> Floats:
         """How far the tangent with this normal advances, for a unit change (ellipses, 5)."""
         u = _unit(self._stretched(normals))
@@ -116,11 +124,12 @@ class Gaps:
 
 
 def as_complex(vectors: Floats) -> Points:
-    return vectors[..., 0] + 1j * vectors[..., 1]
+    return np.ascontiguousarray(vectors, float).view(complex)[..., 0]
 
 
 def _unit(points: Points) -> Points:
-    return np.exp(1j * np.angle(points))
+    points = np.where(points == 0, 1, points)
+    return points * (1 / np.abs(points))
 
 
 def _widest_strip(apart: Points, *bodies: Ellipses) -> tuple[Floats, Points]:
@@ -129,6 +138,8 @@ def _widest_strip(apart: Points, *bodies: Ellipses) -> tuple[Floats, Points]:
     That is their distance. Newton's method turns the normal n to the maximum of n · apart less the
     reaches. A body that is not given is a point. If it stops early, the width is too small.
     """
+    if not any(body.values[:, ELONGATION].any() for body in bodies):  # circles
+        return np.abs(apart) - sum(body.r for body in bodies), _unit(apart)
     inverse_of_sum = Ellipses(sum(body.values for body in bodies) * np.array([0, 0, 1, -1, -1]))
     normals = _unit(inverse_of_sum._stretched(inverse_of_sum._stretched(apart)))
     longest, turn = np.full(len(apart), _LONGEST_TURN), np.zeros(len(apart))

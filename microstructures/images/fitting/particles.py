@@ -14,9 +14,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from microstructures.arrays import Flags, Floats, Integers, components
+from microstructures.arrays import Flags, Floats, Integers, chunks, components, ranges
 from microstructures.geometry.regions import MATRIX, OUTSIDE, search_period
-from microstructures.images.fitting.ellipses import Ellipses, Gaps
+from microstructures.images.fitting.ellipses import RADIUS, Ellipses, Gaps
 from microstructures.images.fitting.least_squares import Boundary, Fit, best_fit
 from microstructures.images.fitting.moving_apart import moved_apart
 from microstructures.images.grid import Grid
@@ -71,7 +71,7 @@ def fitted_particles(
         for each in (fit, moved_apart(fit))
     )
     is_replaced = _are_few(np.where(is_shared, when_apart, as_fitted), first_parts)
-    is_replaced &= ~(is_shared & _are_rings(first_parts))
+    is_replaced &= ~_are_rings(first_parts, is_shared)
     return fit[is_replaced[origin]], np.r_[False, is_replaced][first_parts.labels]
 
 
@@ -164,26 +164,29 @@ def _are_crowded_out(fit: Fit) -> Flags:
     return np.isin(np.arange(len(variance)), weaker[depths > _TOO_DEEP]) & ~fit.is_cut
 
 
-def _are_rings(grid: Grid) -> Flags:
-    """Whether each part has a large hole, as a hollow fibre has."""
-    masks = (grid.labels[box] == n for n, box in enumerate(ndimage.find_objects(grid.labels), 1))
-    return np.array(
-        [ndimage.binary_fill_holes(m).sum() > (1 + _HOLE) * m.sum() for m in masks], bool
-    )
+def _are_rings(grid: Grid, which: Flags) -> Flags:
+    """Whether each of these parts has a large hole, as a hollow fibre has."""
+    boxes, is_ring = ndimage.find_objects(grid.labels), which.copy()
+    for index in np.flatnonzero(which):
+        mask = grid.labels[boxes[index]] == index + 1
+        is_ring[index] = ndimage.binary_fill_holes(mask).sum() > (1 + _HOLE) * mask.sum()
+    return is_ring
 
 
 def _uncovered(grid: Grid, fit: Fit, pixel: Floats) -> Flags:
     """The pixels of the parts that lie clearly outside all ellipses."""
     uncovered = grid.labels > 0
-    for within in _pixels_within(fit.ellipses, _slack(fit), grid, pixel):
-        uncovered[within] = False
+    for _, pixels in _pixels_within(fit.ellipses, _slack(fit), grid, pixel):
+        np.put(uncovered, pixels, False)
     return uncovered
 
 
 def _foreign(grid: Grid, fit: Fit, pixel: Floats) -> Integers:
     """The number of pixels of other phases that lie clearly inside each ellipse."""
-    insides = zip(_pixels_within(fit.ellipses, -_slack(fit), grid, pixel), fit.family, strict=True)
-    return np.array([np.sum(grid.family[grid.labels[each]] != own) for each, own in insides], int)
+    counts = np.zeros(len(fit.family), int)
+    for own, pixels in _pixels_within(fit.ellipses, -_slack(fit), grid, pixel):
+        np.add.at(counts, own[grid.family[grid.labels.take(pixels)] != fit.family[own]], 1)
+    return counts
 
 
 def _slack(fit: Fit) -> float:
@@ -202,15 +205,24 @@ def _are_few(wrong: Integers, grid: Grid) -> Flags:
 def _pixels_within(
     ellipses: Ellipses, margin: float, grid: Grid, pixel: Floats
 ) -> Iterator[tuple[Integers, Integers]]:
-    """For each, the rows and columns whose centres lie in it, with its semi-axes longer by this."""
-    extents = ellipses.extents + abs(margin)
-    low, high = ((ellipses.rows[:, :2] + sign * extents) / pixel for sign in (-1, 1))
-    limits = (-grid.size, 2 * grid.size) if grid.periodic else (0, grid.size)
-    low, high = (np.clip(np.rint(corner), *limits).astype(int) for corner in (low, high))
-    for (x, y, a, b, angle), first, last in zip(ellipses.rows, low, high, strict=True):
-        rows, columns = np.ogrid[first[1] : last[1], first[0] : last[0]]
-        offsets = (columns + 0.5) * pixel[0] - x + 1j * ((rows + 0.5) * pixel[1] - y)
-        own = offsets * np.exp(-1j * np.radians(angle))
-        a, b = max(a + margin, 1e-9), max(b + margin, 1e-9)
-        row, column = np.nonzero(np.hypot(own.real / a, own.imag / b) < 1)
-        yield (row + first[1]) % grid.size[1], (column + first[0]) % grid.size[0]
+    """The pixels whose centres lie in the ellipses, once their semi-axes are longer by `margin`.
+
+    Each pair has the numbers of some ellipses, and those of their pixels, counted row by row.
+    """
+    lowest, highest = (-grid.size, 2 * grid.size) if grid.periodic else (0 * grid.size, grid.size)
+
+    def between(middle: Floats, half: Floats, axis: int) -> tuple[Integers, Integers]:
+        ends = np.rint(np.array([middle - half, middle + half]) / pixel[axis])
+        first, last = np.clip(ends, lowest[axis], highest[axis]).astype(int)
+        return first, last - first
+
+    for some in chunks(len(ellipses)):
+        own = np.arange(len(ellipses))[some]
+        own = own[ellipses.minor[own] + margin > 0]
+        grown = Ellipses(ellipses.values[own] + margin * np.eye(5)[RADIUS])
+        first_rows, heights = between(grown.centres.imag, grown.reach(1j), axis=1)
+        rows, of_row = ranges(first_rows, heights), np.repeat(np.arange(len(own)), heights)
+        first_columns, widths = between(*grown[of_row].chords((rows + 0.5) * pixel[1]), axis=0)
+        columns = ranges(first_columns, widths) % grid.size[0]
+        row_starts = rows % grid.size[1] * grid.size[0]
+        yield np.repeat(own[of_row], widths), np.repeat(row_starts, widths) + columns
