@@ -22,6 +22,8 @@ DEFAULT_SNAP = 1e-7  # of the cell's longer side
 _ROUNDING = 0.99 * TOUCHING  # of that side: what is closer coincides, even if `snap` is 0
 _INCLUSIVE = 1.0001  # so that rounding does not decide on a gap that was typed as `snap`
 _NEAR_MISS = 1.5e-3  # the distance of two edges, over the length for which they run together
+_SLIT = 0.2  # the same ratio, for a gap that is a near miss only in the company of others
+_LIKE_WIDTH = 4  # factor
 _FARTHEST_MOVE = 3  # of a vertex, over `snap`
 _LARGEST_CHANGE = 0.1  # of a region's area
 
@@ -53,29 +55,42 @@ def snapped(curves: Interfaces, snap: float | None) -> Snapped:
 
     # Curves that meet no other stay as they are.
     adjusted = Adjusted.of(curves, edges[np.isin(edges.curve, edges.curve[edges.is_junction])])
-    return Snapped(
-        _without_cusps(adjusted),
-        max(between_vertices, beside_edges),
-        _near_misses(adjusted, edges, may_overlap=snap is not None),
-    )
+    closed = max(between_vertices, beside_edges)
+    warning = _warning_of(*_near_misses(adjusted, edges, closed), curves, snap is not None)
+    return Snapped(_without_cusps(adjusted), closed, warning)
 
 
-def _near_misses(adjusted: Adjusted, edges: Edges, may_overlap: bool) -> str:
-    """An edge that is shared already misses nothing, however thin the particle beside it is."""
-    curves = adjusted.typed
+def _near_misses(adjusted: Adjusted, edges: Edges, closed: float) -> tuple[Integers, Floats]:
+    """The pairs (n, 2) of curves with straight edges that nearly coincide, and their distances."""
+    curves, rounding = adjusted.typed, _ROUNDING * adjusted.typed.size.max()
+    # An edge that is shared already misses nothing, however thin the particle beside it is.
     is_free = edges.straight & ~adjusted.is_shared(edges.curve, edges.start)
-    is_free &= norm(edges.chords) > TOUCHING * curves.size.max()
+    is_free &= norm(edges.chords) > rounding
     pairs, lengths, gaps = edges.side_by_side(is_free, curves.particle_in_cell, curves.period)
-    missed = (gaps < _NEAR_MISS * lengths) & (gaps > _ROUNDING * curves.size.max())
-    if not missed.any():
+    slit = (gaps < _SLIT * lengths) & (gaps > rounding)
+    pairs, lengths, gaps = edges.curve[pairs[slit]], lengths[slit], gaps[slit]
+
+    # Two edges may run together, or else two chains of short edges.
+    chain = np.unique(pairs @ [len(curves), 1], return_inverse=True)[1]
+    widest = np.zeros(len(gaps))
+    np.maximum.at(widest, chain, gaps)
+    missed = gaps < _NEAR_MISS * lengths
+    missed |= widest[chain] < _NEAR_MISS * np.bincount(chain, lengths)[chain]
+    # Once coordinates are known to be rounded, a slit of a like width comes from that too.
+    missed |= gaps < _LIKE_WIDTH * gaps[missed].max(initial=closed)
+    return pairs[missed], gaps[missed]
+
+
+def _warning_of(pairs: Integers, gaps: Floats, curves: Interfaces, may_overlap: bool) -> str:
+    if not len(pairs):
         return ""
-    named = np.unique(np.sort(edges.curve[pairs[missed]], axis=1), axis=0)
+    named = np.unique(np.sort(pairs, axis=1), axis=0)
     facts = describe_pairs(curves, np.c_[named, 0 * named[:, 0]], "nearly shares an edge with")
-    widest = gaps[missed].max()
-    keys = 'overlaps = "allow" and ' * (not may_overlap) + f"snap = {_rounded_up(2 * widest):g}"
+    snap = _rounded_up(2 * gaps.max())
+    keys = 'overlaps = "allow" and ' * (not may_overlap) + f"snap = {snap:g}"
     return (
-        f"{facts}. These edges are up to {widest:.2g} apart, and are solved as they were typed. A "
-        f"thin gap can change the result greatly. If they should coincide, set {keys}."
+        f"{facts}. These edges are up to {gaps.max():.2g} apart, and are solved as they were "
+        f"typed. A thin gap can change the result greatly. If they should coincide, set {keys}."
     )
 
 

@@ -53,6 +53,19 @@ def test_a_near_miss_is_kept_and_the_warning_gives_a_snap_that_closes_it(gap, ca
     assert not halves(gap, snap=snap).region_map.has_matrix and not caplog.text
 
 
+def test_a_snap_that_closes_only_some_gaps_warns_of_a_short_one_that_is_left(caplog):
+    cell = blocks((0, 0, 1, 0.5), (0, 0.501, 0.9, 1), (0.9, 0.503, 1, 1), snap=1.5e-3)
+    assert cell.region_map.has_matrix and "nearly shares an edge" in caplog.text
+
+
+def test_chains_of_short_edges_that_run_together_are_a_near_miss(caplog):
+    x = np.linspace(0, 1, 101)
+    wave = np.c_[x, 0.1 * np.sin(2 * np.pi * x)]
+    layer = Outline(np.r_[wave, wave[::-1] + np.array([0, 0.4999])])
+    cell = Cell(1, [Particles(layer, [[0, 0], [0, 0.5]])], overlaps="allow")
+    assert cell.region_map.has_matrix and "snap = 0.0002" in caplog.text
+
+
 def test_a_wide_gap_is_no_near_miss(caplog):
     assert halves(0.01).region_map.has_matrix and not caplog.text
 
