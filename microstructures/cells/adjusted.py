@@ -47,6 +47,8 @@ class Adjusted:
 
     def trace(self, curve: Integers, t: Floats) -> Floats:
         """Each row of parameters must lie within one edge."""
+        if self._is_as_typed:
+            return self.typed.trace(curve, t)
         edge = self.edges.at(curve, t.mean(axis=1))
         points, is_snapped = np.empty((*t.shape, 2)), edge >= 0
         points[~is_snapped] = self.typed.trace(curve[~is_snapped], t[~is_snapped])
@@ -67,7 +69,7 @@ class Adjusted:
     @cached_property
     def arcs(self) -> Arcs:
         """The coarsest arcs of the whole curves, in order."""
-        if not (len(self.edges) or self.perturbation.any()):
+        if self._is_as_typed:
             return self.typed.arcs
         typed = self.typed.pieces_of(np.setdiff1d(np.arange(len(self.typed)), self.edges.curve))
         edges = np.c_[self.edges.curve, self.edges.start, self.edges.stop][~self._has_vanished]
@@ -125,6 +127,10 @@ class Adjusted:
         """How far (n, m, 1) the parameters are along their edges, from 0 to 1."""
         start, stop = self.edges.start[edge, None], self.edges.stop[edge, None]
         return ((t - start) / (stop - start))[..., None]
+
+    @cached_property
+    def _is_as_typed(self) -> bool:
+        return not (len(self.edges) or self.perturbation.any())
 
     @cached_property
     def _moves(self) -> Floats:
