@@ -12,17 +12,29 @@ import numpy as np
 
 import mt
 from microstructures.arrays import Floats
+from studies.case import Case, media
 from studies.mean_field.composite import Composite
 from studies.mean_field.conditions import implicit_cost
+from studies.mean_field.population import populations_of_case
 from studies.mean_field.schemes import evaluate
 
 _WEIGHTS = {2: (0.3, 0.5), 3: (0.2, 0.4)}  # the lowest and the highest w, by dimension
+_UNEQUAL_GRAINS = 0.1  # by which the series formula is too low where the boundaries dominate
 _HIGHEST_COST = 300  # about a second
 _LARGEST_RATIO = 10.0  # stands for a scheme that has percolated
 
 
-def plausible_tensors(composite: Composite) -> Floats:
-    """Two diagonal tensors (2, d, d): with weak, and with strong interaction of the particles."""
+def plausible_tensors(case: Case) -> Floats:
+    """Two tensors (2, d, d) whose diagonals are the ends of the likely range."""
+    if case.geometry.keys.has_matrix:
+        return _of_particles(Composite(case, populations_of_case(case)))
+    own = case.geometry.own_estimates(media(case))
+    share_of_boundaries = 1 - own["series"].trace() / own["voigt"].trace()
+    return np.array([own["series"], own["series"] * (1 + _UNEQUAL_GRAINS * share_of_boundaries)])
+
+
+def _of_particles(composite: Composite) -> Floats:
+    """With weak, and with strong interaction between them."""
     dimension, may_touch = composite.case.dimension, composite.case.overlaps == "allow"
     known = evaluate(composite, ["mori_tanaka", "wiener_lower", "wiener_upper"]).tensors
     diagonals = {key: tensor.diagonal() for key, [tensor] in known.items()}

@@ -8,13 +8,14 @@ import fem
 from microstructures import InputError, MeshError
 from microstructures.arrays import Floats
 from studies.analyses.fitting.free_keys import FreeKeys
-from studies.analyses.fitting.model import Prediction, Slopes, along_fibres
+from studies.analyses.fitting.model import MODEL_NAMES, Prediction, Slopes, along_fibres
 from studies.analyses.fitting.specimens import Specimens, component, is_along_fibres
-from studies.case import Case, CaseError, located
+from studies.case import Case, CaseError, located, media
+from studies.case.geometry.base import OWN_ESTIMATES
 from studies.mean_field.composite import Composite
 from studies.mean_field.conditions import NotApplicableError
 from studies.mean_field.numerical import TOLERANCE
-from studies.mean_field.population import populations_of_case
+from studies.mean_field.population import NoMatrixError, populations_of_case
 from studies.mean_field.schemes import IMPLICIT, SCHEMES, tensors_by
 
 _ROUNDING, _ITERATED = 1e-12, 1e-9  # the relative errors of explicit and implicit schemes
@@ -25,14 +26,21 @@ class SchemeModel:
         self.scheme, self._specimens, self._keys = scheme, specimens, keys
         self._at = cache(self._predict)
         exact = scheme == "mori_tanaka_exact"
-        at_start = self.composites(np.zeros(len(keys)))
+        try:
+            at_start = self.composites(np.zeros(len(keys)))
+        except NoMatrixError as error:
+            raise NoMatrixError(f"{error} To fit by solving cells, use --model cells.") from None
         self.is_slow = any(p.needs_elements(exact) for c in at_start for p in c.populations)
         self.noise = TOLERANCE if self.is_slow else _ITERATED if scheme in IMPLICIT else _ROUNDING
         self._step = self.noise ** (1 / 3)
         self.resolution = 3 * self.noise / self._step
 
+    def cases(self, x: Floats) -> list[Case]:
+        return [case.with_values(self._keys.values(x)) for case in self._specimens.cases]
+
     def composites(self, x: Floats) -> list[Composite]:
-        cases = (case.with_values(self._keys.values(x)) for case in self._specimens.cases)
+        """There are none for an estimate that needs no matrix."""
+        cases = [] if self.scheme in OWN_ESTIMATES else self.cases(x)
         return [Composite(case, populations_of_case(case)) for case in cases]
 
     def predict(self, x: Floats) -> Prediction:
@@ -51,13 +59,10 @@ class SchemeModel:
         return slopes
 
     def _predict(self, *x: float) -> Prediction:
-        values, specimens = self._keys.values(np.array(x)), self._specimens
+        specimens = self._specimens
         try:
-            pairs = zip(specimens.cases, specimens.directions, strict=True)
-            predicted = [
-                conductivity_by(self.scheme, case.with_values(values), direction)
-                for case, direction in pairs
-            ]
+            pairs = zip(self.cases(np.array(x)), specimens.directions, strict=True)
+            predicted = [conductivity_by(self.scheme, case, direction) for case, direction in pairs]
         except (InputError, fem.ToleranceError, MeshError):
             if not any(x):  # The fault is in the user's case, and not in a trial step.
                 raise
@@ -69,11 +74,18 @@ def conductivity_by(scheme: str, case: Case, direction: str) -> float:
     if is_along_fibres(case, direction):
         return along_fibres(case)
     try:
-        [tensor] = tensors_by(scheme, Composite(case, populations_of_case(case)))
+        return component(_tensor_by(scheme, case), direction)
     except NotApplicableError as reason:
         with located(case.source.name):
             raise CaseError(
-                f"{SCHEMES[scheme].name} cannot be fitted here, because {reason}. Choose another "
+                f"{MODEL_NAMES[scheme]} cannot be fitted here, because {reason}. Choose another "
                 "model."
             ) from None
-    return component(tensor, direction)
+
+
+def _tensor_by(scheme: str, case: Case) -> Floats:
+    if scheme in SCHEMES:
+        return tensors_by(scheme, Composite(case, populations_of_case(case)))[0]
+    if not (case.dimension == 2 and (own := case.geometry.own_estimates(media(case)))):
+        raise NotApplicableError("it is for polycrystals")
+    return own[scheme]

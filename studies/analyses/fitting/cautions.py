@@ -9,12 +9,12 @@ from studies.analyses.fitting.by_cells import are_random
 from studies.analyses.fitting.by_scheme import SchemeModel
 from studies.analyses.fitting.intervals import Interval, exceeds_uncertainty
 from studies.analyses.fitting.least_squares import Linearised
+from studies.analyses.fitting.model import MODEL_NAMES
 from studies.analyses.fitting.result import Parameter
 from studies.analyses.fitting.specimens import Specimens, component, is_along_fibres
 from studies.mean_field.composite import Composite
 from studies.mean_field.packing import TOO_DENSE, is_too_dense
 from studies.mean_field.scheme_error import plausible_tensors
-from studies.mean_field.schemes import SCHEMES
 
 _COLLINEAR = 7.0  # the inflation of a standard error by a correlation of 0.99
 _SHIFT_THAT_MATTERS = np.log(1.2)
@@ -151,17 +151,17 @@ def _on_scheme(
     reported = Linearised(best.objective, x)
 
     predicted, errors = reported.prediction.mean, np.zeros((2, len(specimens.cases)))
-    for row, composite in enumerate(model.composites(x)):
+    for row, case in enumerate(model.cases(x)):
         direction = specimens.directions[row]
-        if not is_along_fibres(composite.case, direction):
-            plausible = [component(tensor, direction) for tensor in plausible_tensors(composite)]
+        if not is_along_fibres(case, direction):
+            plausible = [component(tensor, direction) for tensor in plausible_tensors(case)]
             errors[:, row] = predicted[row] - plausible
     shifts = np.abs([reported.shifts(error) for error in errors]).max(axis=0)
     if (matters := is_reported & (shifts > _SHIFT_THAT_MATTERS)).any():
         factor = np.exp(min(shifts[matters].max(), 10))
         change = f"{100 * (factor - 1):.0f} %" if factor < 2 else "a factor of 2 or more"
         yield (
-            f"{SCHEMES[model.scheme].name} may itself be wrong by about "
+            f"{MODEL_NAMES[model.scheme]} may itself be wrong by about "
             f"{100 * np.abs(errors / predicted).max():.2g} % in this material. That would change "
             f"{' and '.join(np.array(keys)[matters])} by {change}, which the interval does not "
             f"include.{_remedy(best)}"
@@ -173,10 +173,9 @@ def _remedy(best: Linearised) -> str:
     model = best.objective.model
     if not isinstance(model, SchemeModel):
         return ""
-    composites = model.composites(best.x)
-    if not all(map(_has_cells, composites)):
+    if not all(map(_has_cells, model.composites(best.x))):
         return ""
-    lacks_count = any(family.count is None for family in composites[0].case.families)
+    lacks_count = any(family.count is None for family in model.cases(best.x)[0].families)
     return f" To avoid the scheme's error, {'give a count and ' * lacks_count}use --model cells."
 
 

@@ -64,8 +64,14 @@ def intervals(best: Linearised, ends: Floats) -> list[Interval]:
             first_step = np.fmin(half_width, 1.0)
             low, high = (_end(best, key, end, allowances[key], first_step) for end in ends[key])
         is_open = np.isinf([low, high])
-        has_best = is_open.all() or not any(_is_as_good(best, key, e) for e in ends[key][is_open])
-        found.append(Interval(np.inf if is_open.any() else error, low, high, bool(has_best)))
+        is_best = [
+            is_open[side] and not is_replaceable[key] and _is_as_good(best, key, ends[key, side])
+            for side in (0, 1)
+        ]
+        has_best = is_best[0] == is_best[1]
+        if is_open.all() and not has_best:  # The data are too far beyond one end to give a limit.
+            low, high = (low, np.nan) if is_best[0] else (np.nan, high)
+        found.append(Interval(np.inf if is_open.any() else error, low, high, has_best))
     return found
 
 

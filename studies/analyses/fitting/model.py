@@ -7,7 +7,12 @@ import numpy as np
 
 from microstructures.arrays import Flags, Floats
 from studies.case import Case, CaseError, located
+from studies.case.geometry.base import OWN_ESTIMATES
 from studies.mean_field import conductivity_along_fibres
+from studies.mean_field.schemes import SCHEMES
+
+CELLS = "cells"
+MODEL_NAMES = {CELLS: "Cells", **{key: each.name for key, each in SCHEMES.items()}, **OWN_ESTIMATES}
 
 
 @dataclass(frozen=True, eq=False)

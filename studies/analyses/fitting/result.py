@@ -9,16 +9,13 @@ import numpy as np
 
 import mt
 from microstructures.arrays import Floats
-from studies.mean_field.schemes import SCHEMES
+from studies.analyses.fitting.model import MODEL_NAMES
 from studies.output.labels import MODELLED, counted
 from studies.output.text_table import TextTable
 from studies.plots.fitted_curves import FittedCurves
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-CELLS = "cells"
 
 
 @dataclass(frozen=True)
@@ -111,7 +108,7 @@ class Fit:
     @property
     def model_name(self) -> str:
         """The model, as tables and plots name it."""
-        return "Cells" if self.model == CELLS else SCHEMES[self.model].name
+        return MODEL_NAMES[self.model]
 
     @property
     def summaries(self) -> list[TextTable]:

@@ -13,12 +13,11 @@ from studies.analyses.fitting.curves import fitted_curves
 from studies.analyses.fitting.free_keys import FreeKeys
 from studies.analyses.fitting.intervals import Interval, intervals
 from studies.analyses.fitting.least_squares import Objective, minimise
-from studies.analyses.fitting.model import Model
+from studies.analyses.fitting.model import CELLS, MODEL_NAMES, Model
 from studies.analyses.fitting.reach import ends_of_keys, reachable
-from studies.analyses.fitting.result import CELLS, Fit, Parameter
+from studies.analyses.fitting.result import Fit, Parameter
 from studies.analyses.fitting.specimens import Measurements, read_specimens
 from studies.case import CaseError, CaseLike, as_case, suggestion
-from studies.mean_field.schemes import SCHEMES
 from studies.output.progress import progress_bar
 from studies.output.warnings import collected, distinct
 
@@ -121,8 +120,8 @@ def fit(
 
 
 def _check_model(model: str, realizations: int | None) -> None:
-    if model != CELLS and model not in SCHEMES:
-        raise CaseError(f"{model} is not a model. {suggestion(model, [CELLS, *SCHEMES])}")
+    if model not in MODEL_NAMES:
+        raise CaseError(f"{model} is not a model. {suggestion(model, MODEL_NAMES)}")
     if model != CELLS and realizations is not None:
         raise CaseError("A scheme has no realizations. Leave them out, or add --model cells.")
 

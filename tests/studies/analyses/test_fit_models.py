@@ -1,6 +1,7 @@
 """Fits by cells and by other schemes, and what a fit says of its own limits."""
 
 import json
+from importlib import resources
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from scipy.stats import norm, t
 import fem
 from fem.solver import refinement
 from microstructures import InputError
-from studies import fit, solve
+from studies import estimate, fit, load_case, make_case, solve
 from studies.case import realization_seed
 from tests.helpers import REFERENCE, case_of, table
 
@@ -171,6 +172,38 @@ def test_z_is_along_the_fibres_in_two_dimensions(model):
 def test_another_word_for_a_direction_is_the_mean_with_a_warning():
     found = fit(spheres(), {"direction": ["in-plane", ""], "measured": [0.25, 0.26]})
     assert found.directions == ("mean", "mean") and '"in-plane"' in found.warnings[0]
+
+
+@pytest.mark.parametrize(("measured", "limit"), [(0.05, "at most"), (0.9, "at least")])
+def test_data_far_out_of_reach_do_not_make_a_key_one_with_no_effect(measured, limit):
+    found = fit(spheres(), [measured, 1.02 * measured], CONDUCTANCE)
+    assert found.parameters[CONDUCTANCE].limit == limit
+    assert np.isnan(found.parameters[CONDUCTANCE].value)
+    assert "out of reach" in " ".join(found.warnings) and "no effect" not in " ".join(
+        found.warnings
+    )
+
+
+def test_a_polycrystal_is_fitted_by_its_own_formula_or_by_cells():
+    grains = {"conductivity": 30, "contact_conductance": 1e7, "count": 5, "radius": 1}
+    case = make_case(
+        {"cell": MICROMETRES, "inclusions": [grains], "packing": {"method": "voronoi"}}
+    )
+    key, measured = "inclusions.contact_conductance", estimate(case).series[0, 0]
+    found = fit(case.with_values({key: 1e9}), measured, key, model="series")
+    assert found.parameters[key].value == pytest.approx(1e7)
+    with pytest.raises(InputError, match="--model cells"):
+        fit(case, measured, key)
+
+
+def test_spheres_give_the_published_properties_of_al_sic_too():
+    examples = resources.files("studies") / "examples"
+    case = load_case(examples / "al_sic.toml").with_values({"inclusions.count": 12})
+    columns = {"inclusions.volume_fraction": 0.53, "measured": 160, "uncertainty": 2}
+    columns |= {"inclusions.sizes": [{"a10": 2.4, "a90": 7, "span": 1.05}]}  # the finest powder
+    found = fit(case, columns, CONDUCTANCE, model="cells", realizations=3)
+    low, high = found.parameters[CONDUCTANCE].interval
+    assert 72.5e6 / 2 < low < 72.5e6 < high < 2 * 72.5e6
 
 
 def test_any_scheme_can_be_the_model():

@@ -171,7 +171,7 @@ class GrainGeometry(CaseGeometry[Polycrystal]):
 
 
 def _check_family(label: str, keys: InclusionKeys) -> None:
-    allowed = (*_FAMILY_KEYS, "name", "interface_conductance", "pixel_size")
+    allowed = (*_FAMILY_KEYS, "name", "interface_conductance", "axial_conductivity", "pixel_size")
     known = [name for name in InclusionKeys.model_fields if name not in allowed]
     if foreign := [*keys.given(*known), *keys.parameters]:
         raise CaseError(
