@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from microstructures.arrays import Floats
-from studies.case import Case, CaseError, CaseLike, as_case, located, media
+from studies.case import Case, CaseError, CaseLike, as_case, located
 from studies.mean_field import conductivity_along_fibres
 from studies.mean_field.composite import Composite
 from studies.mean_field.measures import kapitza_radii, shape_factors
 from studies.mean_field.numerical import accuracy_of
 from studies.mean_field.packing import TOO_DENSE, is_too_dense
-from studies.mean_field.population import populations_of_case
+from studies.mean_field.population import estimates_without_matrix, populations_of_case
 from studies.mean_field.schemes import (
     SCHEMES,
     USUAL,
@@ -209,7 +209,7 @@ def estimate(case: CaseLike, exact: bool = False) -> Estimates:
     3.2357 2.1343
     """
     case = as_case(case)
-    own = case.geometry.own_estimates(media(case))
+    own = estimates_without_matrix(case)
     if finite := {key: tensor for key, tensor in own.items() if np.isfinite(tensor).all()}:
         schemes = {"series": finite.pop("series")} if "series" in finite else {}
         return Estimates(case, schemes, finite, {}, {}, {}, accuracy_of(False))

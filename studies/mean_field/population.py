@@ -9,7 +9,7 @@ import numpy as np
 import mt
 from microstructures import Box, Cell, Circle, Ellipse, Particles, Spheres, TracedImage
 from microstructures.arrays import Floats
-from studies.case import Case, CaseError, CaseFamily, Sample, located
+from studies.case import Case, CaseError, CaseFamily, Sample, located, media
 from studies.case.families.sizes import by_number, scaled
 
 # Sizes this much rarer than the commonest change no digit, and can be too extreme to coat or mesh.
@@ -165,6 +165,11 @@ def why_no_estimate(case: Case, volume_fraction: float) -> str:
     if volume_fraction > 1 - _NO_MATRIX:
         return "the particles cover the whole cell, so there is no matrix"
     return case.geometry.why_no_estimate
+
+
+def estimates_without_matrix(case: Case) -> dict[str, Floats]:
+    """The geometry's own tensors, if it has some in place of the schemes."""
+    return case.geometry.own_estimates(media(case)) if case.geometry.why_no_estimate else {}
 
 
 def _refuse_without_matrix(case: Case, volume_fraction: float) -> None:

@@ -12,10 +12,10 @@ import numpy as np
 
 import mt
 from microstructures.arrays import Floats
-from studies.case import Case, media
+from studies.case import Case
 from studies.mean_field.composite import Composite
 from studies.mean_field.conditions import implicit_cost
-from studies.mean_field.population import populations_of_case
+from studies.mean_field.population import estimates_without_matrix, populations_of_case
 from studies.mean_field.schemes import evaluate
 
 _WEIGHTS = {2: (0.3, 0.5), 3: (0.2, 0.4)}  # the lowest and the highest w, by dimension
@@ -26,9 +26,8 @@ _LARGEST_RATIO = 10.0  # stands for a scheme that has percolated
 
 def plausible_tensors(case: Case) -> Floats:
     """Two tensors (2, d, d) whose diagonals are the ends of the likely range."""
-    if case.geometry.keys.has_matrix:
+    if not (own := estimates_without_matrix(case)):
         return _of_particles(Composite(case, populations_of_case(case)))
-    own = case.geometry.own_estimates(media(case))
     share_of_boundaries = 1 - own["series"].trace() / own["voigt"].trace()
     return np.array([own["series"], own["series"] * (1 + _UNEQUAL_GRAINS * share_of_boundaries)])
 

@@ -10,12 +10,16 @@ from microstructures.arrays import Floats
 from studies.analyses.fitting.free_keys import FreeKeys
 from studies.analyses.fitting.model import MODEL_NAMES, Prediction, Slopes, along_fibres
 from studies.analyses.fitting.specimens import Specimens, component, is_along_fibres
-from studies.case import Case, CaseError, located, media
+from studies.case import Case, CaseError, located
 from studies.case.geometry.base import OWN_ESTIMATES
 from studies.mean_field.composite import Composite
 from studies.mean_field.conditions import NotApplicableError
 from studies.mean_field.numerical import TOLERANCE
-from studies.mean_field.population import NoMatrixError, populations_of_case
+from studies.mean_field.population import (
+    NoMatrixError,
+    estimates_without_matrix,
+    populations_of_case,
+)
 from studies.mean_field.schemes import IMPLICIT, SCHEMES, tensors_by
 
 _ROUNDING, _ITERATED = 1e-12, 1e-9  # the relative errors of explicit and implicit schemes
@@ -86,6 +90,6 @@ def conductivity_by(scheme: str, case: Case, direction: str) -> float:
 def _tensor_by(scheme: str, case: Case) -> Floats:
     if scheme in SCHEMES:
         return tensors_by(scheme, Composite(case, populations_of_case(case)))[0]
-    if not (case.dimension == 2 and (own := case.geometry.own_estimates(media(case)))):
+    if not (own := estimates_without_matrix(case)):
         raise NotApplicableError("it is for polycrystals")
     return own[scheme]
