@@ -56,6 +56,8 @@ def fitted_particles(
         uncovered = _uncovered(grid, fit, pixel)
         fits = _are_few(_counts(grid, uncovered) + _foreign(grid, fit, pixel), grid)
         fits &= ~(spans & (fit.ellipses.extents > _LAYER * grid.size * pixel / 2).any(axis=1))
+        # A needle may pass between the centres of any number of pixels.
+        fits &= (fit.ellipses.minor > 1) | (fit.ellipses.major <= _counts(grid, grid.labels > 0))
         if not remaining or (mended := _mended(grid, fit, fits, uncovered, pixel)) is None:
             break
         parts = mended
@@ -157,11 +159,11 @@ def _relative_overlaps(fit: Fit) -> tuple[Gaps, Floats]:
 
 
 def _are_crowded_out(fit: Fit) -> Flags:
-    """The less certain of any two that overlap deeply. A cap can give way across the border."""
+    """The less certain of any two that overlap deeply."""
     gaps, depths = _relative_overlaps(fit)
-    variance = fit.covariances.trace(axis1=1, axis2=2)
+    variance = fit.covariances.trace(axis1=1, axis2=2) / fit.ellipses.minor**2
     weaker = np.where(variance[gaps.one] > variance[gaps.other], gaps.one, gaps.other)
-    return np.isin(np.arange(len(variance)), weaker[depths > _TOO_DEEP]) & ~fit.is_cut
+    return np.isin(np.arange(len(variance)), weaker[depths > _TOO_DEEP])
 
 
 def _are_rings(grid: Grid, which: Flags) -> Flags:

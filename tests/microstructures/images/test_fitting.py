@@ -9,7 +9,7 @@ import fem
 from microstructures import Cell, FittedImage, InputError, Particles, TracedImage
 from microstructures.images.fitting.ellipses import Ellipses
 from tests.helpers.pictures import discs, random_picture
-from tests.helpers.plies import drawn, ply
+from tests.helpers.plies import drawn, ply, random_ply
 
 
 def rows_of(fitted, family=0):
@@ -53,6 +53,12 @@ def test_shapes_that_overlap_are_moved_a_twentieth_of_a_pixel_apart():
     fitted = FittedImage(TracedImage(mask, pixel_size=2.0), "circle")
     assert fitted.cell.smallest_gap / 2 == pytest.approx(0.05, rel=0.11)
     assert fitted.overlaps_before_moving == pytest.approx([1], abs=0.2)
+
+
+def test_noise_at_the_border_becomes_no_needle():
+    fitted = FittedImage(TracedImage(random_ply(129).mask), "ellipse")
+    [fibres] = fitted.cell.families
+    assert (fibres.scales[:, 0] / fibres.scales[:, 1]).max() < 3  # The true ratio is 1.5.
 
 
 def test_a_cap_that_is_fused_with_a_fibre_gets_a_circle_of_the_usual_size():

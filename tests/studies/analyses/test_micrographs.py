@@ -120,7 +120,6 @@ def layers(write, rows="label,angle\n3,20\n7,-50\n", values=(3, 7)):
     grains = {"pixels": "rest", "labels": True, "conductivity": [[9, 0], [0, 1]]}
     return {
         "cell": {"image": image.astype(np.uint8), "boundary": "periodic"},
-        "matrix": {"conductivity": 1},
         "inclusions": [grains | {"angles": str(write("grains.csv", rows))}],
     }
 
@@ -248,9 +247,11 @@ PLY = np.asarray(Image.open(DENSE / "fibres_16.png")) > 0
 )
 def test_the_first_case_is_right_for_other_pictures(kapitza, write, image, fraction, count):
     Image.fromarray(image.astype(np.uint8)).save("a.png")
-    [family] = first_case(kapitza, "a.png").families
+    case = first_case(kapitza, "a.png")
+    [family] = case.families
     assert family.volume_fraction == pytest.approx(fraction)
     assert family.count == (count or family.count)
+    assert ("matrix" in case.source.keys) == (fraction < 1)
 
 
 def test_a_colour_photograph_gets_no_first_case(kapitza, write):

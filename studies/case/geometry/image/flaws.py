@@ -11,7 +11,6 @@ from studies.output.labels import counted
 
 _MANY_THIN_FEATURES = 0.1  # of the boundaries' length
 _MANY_SPECKS = 20
-# On pictures of known cells, these marked all that the half-pixel range missed.
 _MANY_FUSED, _FEWEST_FUSED = 0.25, 4  # share of the particles, and their number
 _LEAST_FRACTION = 0.03  # of the picture, for a family to be searched for fused particles
 _OTHER_AREA = 0.04  # of a family's own, by which its shapes may differ from its pixels

@@ -94,7 +94,7 @@ def measured_in(
 
 
 def _selections(keys: CaseKeys, families: Sequence[CaseFamily]) -> list[Selection]:
-    phases = [_selection("matrix", keys.matrix and keys.matrix.pixels, has_labels=False)]
+    phases = [_selection("matrix", keys.matrix.pixels, has_labels=False)]
     for family, own in zip(families, keys.inclusions, strict=True):
         phases.append(_selection(family.label, own.pixels, own.labels))
     return phases

@@ -33,10 +33,7 @@ def case_for_image(path: str, slice: int | None = None) -> str:
     if matrix:
         lines += ["[matrix]", *_pixel_lines(matrix), "conductivity = 1.0"]
     else:
-        lines += [
-            "[matrix]  # The grains fill the image, so it has no pixel.",
-            "conductivity = 1.0",
-        ]
+        lines.append("# The grains fill the image, so there is no matrix.")
     for number, family in enumerate(families, start=1):
         lines += ["", "[[inclusions]]", *_pixel_lines(family), f"conductivity = {10.0 * number}"]
         lines += _options(family, has_matrix=matrix is not None)
