@@ -33,7 +33,6 @@ _OF_CELLS = "Mori-Tanaka for the cells' own particles"
 _SERIES = "Series formula"
 # The two estimates often coincide. So that of the cells lies below the other, and around it.
 _PALE_BAND: dict[str, Any] = {"linewidth": 4, "alpha": 0.25, "zorder": 1.5}
-_RING: dict[str, Any] = {"markerfacecolor": "none", "markersize": 8, "markeredgewidth": 0.6}
 _ERROR_LEVELS = (-20, -10, -5, -2, -1, 1, 2, 5, 10, 20)
 _FEWEST_VALUES_OF_A_MAP = 5
 _AS_GOOD_AS_INFINITE = 1e6  # per cent, so that such an error gets the last colour of a map
@@ -83,18 +82,20 @@ def _error(study: Study, summary: Sequence[Summary], given: Axes | None) -> list
     if _suits_a_map(arrangement):
         _error_map(arrangement, panels)
         return panels
-    solid, dotted = ("-", ":") if arrangement.along.is_numeric else ("", "")
+    is_continuous = arrangement.along.is_numeric and len(arrangement.along.values) > 1
+    solid = "-" if is_continuous else ""
+    of_cells = _looks_of_estimates(is_continuous)["mori_tanaka_cell"]
     for series in each_series(arrangement, panels, _ERROR):
         # An interval that reaches zero gives the error no upper limit.
         ends = (_above_zero(series[name]) for name in ("ci_high", "ci_low"))
         low, high = (100 * (series["mori_tanaka"] / end - 1) for end in ends)
         series.with_interval(100 * series["error"], low, high, solid)
-        series.line(100 * series["error_cell"], dotted, **_RING)
+        series.line(100 * series["error_cell"], **of_cells)
     for axes in panels:
         axes.axhline(0, color="0.6", linewidth=0.6, zorder=0)
     kinds = [
         legend_entry(_OF_DISTRIBUTION, solid, marker="o"),
-        legend_entry(_OF_CELLS, dotted, marker="o", **_RING),
+        legend_entry(_OF_CELLS, **of_cells),
     ]
     keep_visible(panels)
     add_legends(arrangement, panels, kinds)
