@@ -1,12 +1,14 @@
 """Every command and snippet of the manual runs as written, page by page.
 
 A block after a line that ends in `name.suffix`: is that file. Blocks of plain text, and the shell
-commands that install the project, are not run.
+commands that install the project, are not run. The sentence in which a recipe reports its result
+must have the numbers that the recipe gave.
 """
 
 import re
 import runpy
 import shlex
+import shutil
 import sys
 import tomllib
 from importlib import import_module
@@ -14,8 +16,12 @@ from pathlib import Path
 
 import pytest
 
+import studies
+from tests.helpers import table
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+RECIPES = ROOT / "docs" / "recipes"
 BLOCK = re.compile(r"(?:`([\w.-]+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
 
 
@@ -34,11 +40,40 @@ def run_commands(block, kapitza):
         assert [line for line in shown if line.strip(" .") and line.split() not in printed] == []
 
 
+def means(folder):
+    """Each point of a sweep, as "mean ± half of its interval"."""
+    points = table(Path(folder, "summary.csv"))
+    return [
+        f"{float(p['mean']):.2f} ± {float(p['ci_high']) - float(p['mean']):.2f}" for p in points
+    ]
+
+
+def of_the_ply():
+    ply = studies.solve("ply.toml")
+    return f"{ply.count} fibres", f"{ply.mean:.2f} W", f"{ply.conductivity_along_fibres:.1f} W"
+
+
+def largest_error(folder):
+    return [f"{-100 * min(float(p['error']) for p in table(Path(folder, 'summary.csv'))):.0f} %"]
+
+
+FINDINGS = {
+    "micrograph-of-a-ply": of_the_ply,
+    "interface-conductance": list,  # The page shows the output itself.
+    "particle-size": lambda: means("mixture")[-2:],
+    "trust-mori-tanaka": lambda: largest_error("trust"),
+    "cell-size": lambda: means("final"),
+    "new-shape": lambda: means("peanuts")[2::3],
+}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_page_runs_and_its_links_hold(page, kapitza, write, monkeypatch):
     text, names = page.read_text(encoding="utf-8"), {}
     for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", text):
         assert (page.parent / target).exists(), target
+        if page.parent == RECIPES and re.fullmatch(r"\w+\.png", target):  # an input to try
+            shutil.copy(page.parent / target, ".")
 
     monkeypatch.setattr(sys, "path", [".", *sys.path])
     for name, language, block in BLOCK.findall(text):
@@ -51,6 +86,10 @@ def test_the_page_runs_and_its_links_hold(page, kapitza, write, monkeypatch):
             names = runpy.run_path(str(write("snippet.py", block)), names)
         elif language == "console":
             run_commands(block, kapitza)
+
+    if page.parent == RECIPES:
+        reported = " ".join(re.findall("(?m)^> (.*)", text))
+        assert [each for each in FINDINGS[page.stem]() if each not in reported] == []
 
 
 @pytest.mark.parametrize("package", ["studies", "microstructures", "fem", "mt"])

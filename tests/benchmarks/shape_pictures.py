@@ -1,4 +1,4 @@
-"""Draw the pictures of docs/shapes.md.
+"""Draw the pictures of docs/shapes.md and docs/packing.md.
 
 python tests/benchmarks/shape_pictures.py
 """
