@@ -22,6 +22,12 @@ def chunks(count: int, size: int = 256) -> list[slice]:
     return [slice(start, start + size) for start in range(0, count, size)]
 
 
+def distinct(numbers: Integers) -> Integers:
+    """As np.unique, which is several times slower since it uses a hash table (NumPy 2.3)."""
+    ordered = np.sort(numbers, axis=None)
+    return np.r_[ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]]
+
+
 def components(count: int, links: Integers) -> Integers:
     """A label for each of `count` nodes, equal wherever a chain of the links (n, 2) joins two.
 

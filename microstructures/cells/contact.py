@@ -12,6 +12,7 @@ from microstructures.geometry.neighbours import close_pairs
 
 TOUCHING = 1e-9  # of the cell's longer side
 _GAP_ACCURACY = 1e-7  # relative
+_FEW_PAIRS = 16  # for which a step costs the same, however finely it cuts their arcs
 _PAIRS_NAMED = 5
 
 
@@ -72,7 +73,8 @@ def _smallest_gap_below(curves: Interfaces, limit: float) -> float:
         if smallest < touching:
             return 0.0
         may_be_closer = pairs.distances - pairs.uncertainty < smallest * (1 - _GAP_ACCURACY)
-        pairs = pairs[may_be_closer & (pairs.uncertainty > 1e-4 * touching)].halved(curves)
+        pairs = pairs[may_be_closer & (pairs.uncertainty > 1e-4 * touching)]
+        pairs = pairs.divided(curves, 8) if len(pairs) <= _FEW_PAIRS else pairs.halved(curves)
     return smallest
 
 
@@ -92,7 +94,8 @@ def _touching(curves: Interfaces) -> Integers:
 
 
 def _outsides_within(curves: Interfaces, distance: float) -> ArcPairs:
-    outsides = curves.arcs[curves.surrounding[curves.arcs.curve] == 0]
+    is_outside = curves.surrounding[curves.arcs.curve] == 0
+    outsides = curves.arcs if is_outside.all() else curves.arcs[is_outside]
     return ArcPairs.within(distance, curves, outsides, curves.period)
 
 

@@ -13,6 +13,8 @@ from microstructures.geometry.arcs import Arcs
 from microstructures.geometry.regions import MATRIX, PlacedCurves, Regions, search_period
 from microstructures.shapes.outline import Outline
 
+_CHUNK = 500  # curves that are cut into arcs at a time
+
 
 @dataclass(frozen=True, eq=False)
 class Interfaces:
@@ -105,8 +107,11 @@ class Interfaces:
     @cached_property
     def arcs(self) -> Arcs:
         """The coarsest arcs, with points measured from each curve's centre."""
-        curve, start, stop = self.pieces_of(np.arange(len(self))).T
-        return coarsest_arcs(self, curve.astype(int), start, stop)
+        parts = []
+        for curves in np.array_split(np.arange(len(self)), 1 + len(self) // _CHUNK):
+            curve, start, stop = self.pieces_of(curves).T
+            parts.append(coarsest_arcs(self, curve.astype(int), start, stop))
+        return Arcs.joined(parts)
 
     def pieces_of(self, curves: Integers) -> Floats:
         """The rows (curve, start, stop) into which their shapes divide these curves."""

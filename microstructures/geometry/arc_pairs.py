@@ -4,6 +4,7 @@ A search measures the distance between the chords, drops the pairs that are cert
 and halves the rest. Each halving brings the chords four times closer to their curves.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,8 +13,10 @@ import numpy as np
 from microstructures.arrays import Flags, Floats, Integers, distance_between_segments
 from microstructures.geometry import arcs as chain
 from microstructures.geometry.arcs import Arcs
-from microstructures.geometry.neighbours import touching_pairs
+from microstructures.geometry.neighbours import pairs_between_bodies
 from microstructures.geometry.regions import PlacedCurves
+
+_BATCH = 10_000  # arcs whose neighbours are searched at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +36,16 @@ class ArcPairs:
         centres = curves.centres[arcs.curve]
         middles = centres + (arcs.points[:, 0] + arcs.points[:, -1]) / 2
         radii = 0.51 * arcs.length + arcs.error + distance / 2
-        first, second, shift = touching_pairs(middles, radii, period)
+        first, second, shift = pairs_between_bodies(middles, radii, arcs.curve, period, _BATCH)
         across = np.count_nonzero(shift, axis=1) > 0
         offset = centres[second] + shift * period - centres[first]
-        pairs = cls(arcs, np.array([first, second]), offset, across)
-        return pairs[(arcs.curve[first] != arcs.curve[second]) | across]
+        return cls(arcs, np.array([first, second]), offset, across)
 
     @classmethod
     def joined(cls, parts: "list[ArcPairs]") -> "ArcPairs":
         firsts = np.cumsum([0, *(len(part.arcs) for part in parts[:-1])])
         return cls(
-            sum((part.arcs for part in parts[1:]), parts[0].arcs),
+            Arcs.joined([part.arcs for part in parts]),
             np.hstack([part.members + first for part, first in zip(parts, firsts, strict=True)]),
             np.concatenate([part.offset for part in parts]),
             np.concatenate([part.across for part in parts]),
@@ -79,13 +81,27 @@ class ArcPairs:
 
     def halved(self, curves: PlacedCurves) -> "ArcPairs":
         """The four pairs of halves of each pair: all of one kind, then all of the next."""
+        return self._in_pieces(2, lambda arcs: chain.halves(curves, arcs))
+
+    def divided(self, curves: PlacedCurves, count: int) -> "ArcPairs":
+        """The same for `count` pieces of each arc, with equal ranges of the parameter."""
+
+        def pieces(arcs: Arcs) -> Arcs:
+            cuts = np.linspace(arcs.start, arcs.stop, count + 1)
+            return chain.fit(
+                curves, np.tile(arcs.curve, count), cuts[:-1].ravel(), cuts[1:].ravel()
+            )
+
+        return self._in_pieces(count, pieces)
+
+    def _in_pieces(self, count: int, cut: Callable[[Arcs], Arcs]) -> "ArcPairs":
         used, members = np.unique(self.members, return_inverse=True)
-        which_half = np.array([[0, 0, 1, 1], [0, 1, 0, 1]])
-        members = members.reshape(2, 1, -1) + len(used) * which_half[..., None]
+        which_piece = np.indices((count, count)).reshape(2, -1, 1)
+        members = members.reshape(2, 1, -1) + len(used) * which_piece
         return replace(
             self,
-            arcs=chain.halves(curves, self.arcs[used]),
+            arcs=cut(self.arcs[used]),
             members=members.reshape(2, -1),
-            offset=np.tile(self.offset, (4, 1)),
-            across=np.tile(self.across, 4),
+            offset=np.tile(self.offset, (count**2, 1)),
+            across=np.tile(self.across, count**2),
         )

@@ -17,6 +17,7 @@ from microstructures.arrays import (
     Flags,
     Floats,
     Integers,
+    chunks,
     cross,
     distance_to_segment,
     dot,
@@ -36,6 +37,7 @@ _VALUES_TO_LEGENDRE = np.linalg.inv(legendre.legvander(2 * NODES - 1, DEGREE))
 _TO_LEGENDRE = _VALUES_TO_LEGENDRE, legendre.legder(_VALUES_TO_LEGENDRE, scl=2)
 _SHORTEST = 1e-13  # of the parameter's range
 _MOST_PER_CURVE = 200_000
+_CHUNK = 4096  # arcs, whose work arrays are many times their own size
 
 
 def interpolation(at: Floats, derivative: int = 0) -> Floats:
@@ -95,8 +97,11 @@ class Arcs:
         return Arcs(*(getattr(self, field.name)[which] for field in fields(self)))
 
     def __add__(self, other: "Arcs") -> "Arcs":
-        names = [field.name for field in fields(self)]
-        return Arcs(*(np.concatenate([getattr(self, n), getattr(other, n)]) for n in names))
+        return Arcs.joined([self, other])
+
+    @classmethod
+    def joined(cls, parts: "list[Arcs]") -> "Arcs":
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
     @property
     def can_be_split(self) -> Flags:
@@ -111,12 +116,18 @@ class Arcs:
     @cached_property
     def bulge(self) -> Floats:
         """A bound on the distance of the true curve from each arc's chord."""
-        distances = distance_to_segment(self.points, self.points[:, :1], self.points[:, -1:])
-        return 1.1 * distances.max(axis=1) + self.error
+        farthest = np.empty(len(self))
+        for part in chunks(len(self), _CHUNK):
+            points = self.points[part]
+            farthest[part] = distance_to_segment(points, points[:, :1], points[:, -1:]).max(axis=1)
+        return 1.1 * farthest + self.error
 
 
 def fit(curves: Curves, curve: Integers, start: Floats, stop: Floats) -> Arcs:
     """The arcs between the given parameters."""
+    if len(curve) > _CHUNK:
+        parts = chunks(len(curve), _CHUNK)
+        return Arcs.joined([fit(curves, curve[part], start[part], stop[part]) for part in parts])
     t = start[:, None] + (stop - start)[:, None] * np.r_[NODES, _CHECKS]
     t[:, DEGREE] = stop
     samples = curves.trace(curve, t)

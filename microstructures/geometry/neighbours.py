@@ -6,7 +6,7 @@ The cell has as many dimensions as its `size` has lengths. In 3D, a disc here is
 import numpy as np
 from scipy.spatial import cKDTree
 
-from microstructures.arrays import Floats, Integers, norm, ranges
+from microstructures.arrays import Floats, Integers, chunks, norm, ranges
 
 
 def periodic_images(points: Floats, size: Floats, margin: float) -> tuple[Integers, Integers]:
@@ -43,10 +43,13 @@ def touching_pairs(
 
 
 def pairs_between_bodies(
-    centres: Floats, radii: Floats, owners: Integers, size: Floats
+    centres: Floats, radii: Floats, owners: Integers, size: Floats, batch: int | None = None
 ) -> tuple[Integers, Integers, Integers]:
-    """As `touching_pairs`, without the pairs that lie within one copy of the body `owners[i]`."""
-    i, j, shift = _meeting_pairs(centres, radii, centres, radii, size, owners)
+    """As `touching_pairs`, without the pairs that lie within one copy of the body `owners[i]`.
+
+    Searching for a `batch` of discs at a time saves memory, and gives the pairs in another order.
+    """
+    i, j, shift = _meeting_pairs(centres, radii, centres, radii, size, owners, batch)
     forward = _copy_numbers(np.zeros_like(i), shift) > 0  # the first step that is not 0 is positive
     once = np.flatnonzero((i < j) | forward)
     return i[once], j[once], shift.take(once, axis=0)
@@ -65,6 +68,7 @@ def _meeting_pairs(
     other_radii: Floats,
     size: Floats,
     owners: Integers | None,
+    batch: int | None = None,
 ) -> tuple[Integers, Integers, Integers]:
     """`close_pairs`. With `owners`, only those with i <= j that join two bodies or two copies.
 
@@ -74,23 +78,25 @@ def _meeting_pairs(
     home = np.floor(centres / size).astype(int)
     found = [(np.zeros(0, int), np.zeros(0, int), np.zeros((0, len(size)), int))]
     far_classes = _size_classes(other_radii)
-    for near in _size_classes(radii):
-        tree = cKDTree(centres[near] - home[near] * size, balanced_tree=False)
+    for near_class in _size_classes(radii):
+        batches = [near_class[part] for part in chunks(len(near_class), batch or len(near_class))]
+        trees = [cKDTree(centres[b] - home[b] * size, balanced_tree=False) for b in batches]
         for far in far_classes:
-            reach = radii[near].max() + other_radii[far].max()
+            reach = radii[near_class].max() + other_radii[far].max()
             image, shift = periodic_images(others[far], size, reach)
             original = far[image]
             images = cKDTree(others[original] + shift * size, balanced_tree=False)
-            pairs = tree.sparse_distance_matrix(images, reach, output_type="ndarray")
-            if owners is not None:  # most pairs lie within a body, so these are dropped first
-                first = _copy_numbers(owners[near], -home[near])[pairs["i"]]
-                second = _copy_numbers(owners[original], shift)[pairs["j"]]
-                pairs = pairs.take(np.flatnonzero(first != second))
-                pairs = pairs.take(np.flatnonzero(near[pairs["i"]] <= original[pairs["j"]]))
-            i, j = near[pairs["i"]], original[pairs["j"]]
-            meet = np.flatnonzero(pairs["v"] <= radii[i] + other_radii[j])
-            i, j, copy = i[meet], j[meet], pairs["j"][meet]
-            found.append((i, j, shift.take(copy, axis=0) + home.take(i, axis=0)))
+            copies = None if owners is None else _copy_numbers(owners[original], shift)
+            for near, tree in zip(batches, trees, strict=True):
+                pairs = tree.sparse_distance_matrix(images, reach, output_type="ndarray")
+                if owners is not None and copies is not None:  # Most pairs lie within a body.
+                    first = _copy_numbers(owners[near], -home[near])[pairs["i"]]
+                    pairs = pairs.take(np.flatnonzero(first != copies[pairs["j"]]))
+                    pairs = pairs.take(np.flatnonzero(near[pairs["i"]] <= original[pairs["j"]]))
+                i, j = near[pairs["i"]], original[pairs["j"]]
+                meet = np.flatnonzero(pairs["v"] <= radii[i] + other_radii[j])
+                i, j, copy = i[meet], j[meet], pairs["j"][meet]
+                found.append((i, j, shift.take(copy, axis=0) + home.take(i, axis=0)))
     i, j, shift = (np.concatenate(column) for column in zip(*found, strict=True))
     return i, j, shift
 

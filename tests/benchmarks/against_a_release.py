@@ -29,13 +29,28 @@ def squares(count=40):
     return homogenize(random_cell(Rectangle(), count, 0.35, seed=1), 1.0, Material(100.0), 1e-5)
 
 
-def ellipses(count=2000):
-    """2,000 resistive ellipses, packing included"""
+def ellipses(count=5000):
+    """5,000 resistive ellipses, packing included"""
     from fem import Material, homogenize
     from microstructures import Ellipse, random_cell
 
     cell = random_cell(Ellipse(3), count, 0.4, seed=1)
     return homogenize(cell, 1.0, Material(20.0, conductance=5 / cell.families[0].radii[0]))
+
+
+def reading(count=20_000):
+    """Reading and checking a table of 20,000 ellipses of aspect ratio 3"""
+    import studies
+
+    # Turned at random, on a square lattice with gaps of a twentieth of their length.
+    side = int(np.ceil(np.sqrt(count)))
+    centres = (np.indices((side, side)).reshape(2, -1).T[:count] + 0.5) / side
+    axes, angles = np.array([3, 1]) / (6.3 * side), np.random.default_rng(1).uniform(0, 180, count)
+    rows = np.c_[centres, np.tile(axes, (count, 1)), angles]
+    np.savetxt("ellipses.csv", rows, delimiter=",", header="x,y,a,b,angle", comments="")
+    family = {"conductivity": 20, "particles": "ellipses.csv"}
+    keys = {"cell": {"size": 1}, "matrix": {"conductivity": 1}, "inclusions": [family]}
+    return studies.generate(keys).smallest_gap
 
 
 def refusal(count=100):
@@ -72,7 +87,7 @@ def estimates(count=400):
     studies.run_study(keys | {"cell": {"length_unit": "m"}, "sweep": sweep})
 
 
-JOBS = {job.__name__: job for job in (squares, ellipses, refusal, race, estimates)}
+JOBS = {job.__name__: job for job in (squares, ellipses, reading, refusal, race, estimates)}
 
 
 def measure(job):
