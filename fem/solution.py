@@ -20,10 +20,10 @@ from fem.solver.fields import Fields, sample
 from fem.solver.refinement import Refinement, SingularError, StuckError
 from fem.spheres import BoxSolution, BoxSolver
 from fem.tolerance import ToleranceError, check_tolerance, unreachable
-from microstructures import Box, InputError, Mesh, mesh_cell
+from microstructures import Box, InputError, Mesh
 from microstructures.arrays import Flags
 from microstructures.geometry import Geometry
-from microstructures.meshing import spanning_families
+from microstructures.meshing import mesh_map, spanning_families
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -260,7 +260,10 @@ def box_solver(box: Box, tolerance: float, order: int | None, mesh_size: float |
 def refinement_of(
     cell: Geometry, tolerance: float, order: int | None, mesh_size: float | None
 ) -> Refinement:
-    return Refinement(partial(mesh_cell, cell, mesh_size), tolerance, order, mesh_size is not None)
+    lengths = cell.region_map.arcs.length
+    arc_length = float(lengths.mean() if len(lengths) else cell.size.max())
+    mesh_within = partial(mesh_map, cell.region_map, mesh_size)
+    return Refinement(mesh_within, arc_length, tolerance, order, mesh_size is not None)
 
 
 def out_of_reach(

@@ -25,6 +25,7 @@ FROM_THE_MESHER = {
     "bisect",
     "border_sides",
     "edge_links",
+    "mesh_map",
     "next_side",
     "sectors",
     "side_lengths",

@@ -3,6 +3,7 @@
 Start at `problems`, which states the two variational problems. Other packages use only `__all__`.
 
 medium                        conductivities by region, and conductances by pair of regions
+precision                     where single precision is enough for the equations
 basis, elements               hierarchical triangles and their condensed matrices
 problems, weights             the two problems, and their coefficients and constraints
 numbering, system             their unknowns and their equations

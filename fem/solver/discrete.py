@@ -9,6 +9,7 @@ from fem.solver.bounds import Bounds, Errors, combined, evaluate, gaps
 from fem.solver.elements import Elements, condense
 from fem.solver.linear import minimise
 from fem.solver.medium import Medium
+from fem.solver.precision import precision_for
 from fem.solver.problems import Loading, loadings
 from fem.solver.system import Field
 from fem.solver.threads import in_parallel, own_threads
@@ -33,11 +34,17 @@ class Discrete:
         return self.elements.mesh
 
 
-def solve_mesh(mesh: Mesh, medium: Medium, order: int | Integers, accuracy: float = 0) -> Discrete:
-    """`accuracy` is that of the linear solver, relative to the energy. 0 is a direct solve."""
+def solve_mesh(
+    mesh: Mesh, medium: Medium, order: int | Integers, accuracy: float = 0, double: bool = False
+) -> Discrete:
+    """`accuracy` is that of the linear solver, relative to the energy. 0 is a direct solve.
+
+    The equations are in single precision where that is enough, unless `double` is set.
+    """
+    precision = np.float64 if double else precision_for(mesh, medium, accuracy)
     with own_threads():
         orders = np.broadcast_to(order, len(mesh))
-        return solve_elements(condense(mesh, medium.stretch, orders), medium, accuracy)
+        return solve_elements(condense(mesh, medium.stretch, orders, precision), medium, accuracy)
 
 
 def solve_elements(elements: Elements, medium: Medium, accuracy: float) -> Discrete:

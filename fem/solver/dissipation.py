@@ -73,5 +73,5 @@ def _mean_energies(discrete: Discrete, parts: Parts, problem: Problem, field: Fi
     owners.append(parts.of_pair[problem.interfaces])
     for term, owner in zip(problem.system.terms, owners, strict=True):
         for pieces in chunks(len(owner), _CHUNK) if loads else ():
-            np.add.at(energies, owner[pieces], term.energies(field, pieces))
+            np.add.at(energies, owner[pieces], term[pieces].energies(field))
     return energies / discrete.mesh.size.prod()

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from fem.solver.basis import Rule, rule
 from fem.solver.threads import in_parallel
@@ -40,34 +41,41 @@ class Elements:
     def highest_order(self) -> int:
         return self.groups[-1].order
 
+    @property
+    def precision(self) -> np.dtype:
+        return self.groups[0].matrices.dtype
+
     def parts(self) -> list[tuple[int, slice]]:
         """Each group's number with a chunk of its members, for all groups and chunks."""
         return [(i, part) for i, g in enumerate(self.groups) for part in chunks(len(g.members))]
 
-    def jacobians(self, slopes: Floats, elements: Integers) -> Floats:
-        """The Jacobians of the maps to isotropic coordinates, as in `bezier.jacobians`."""
+    def controls(self, elements: Integers) -> Floats:
+        """The control points (elements, 2, n) of the maps to isotropic coordinates."""
         stretch, controls = self.stretch[self.mesh.regions[elements]], self.mesh.controls(elements)
-        is_isotropic = (stretch == np.eye(2)).all()
-        return bezier.jacobians(controls if is_isotropic else stretch @ controls, slopes)
+        return controls if (stretch == np.eye(2)).all() else stretch @ controls
 
     def full_matrices(self, quadrature: Rule, elements: Integers) -> Floats:
         """∫ ∇̂u·(det J) J⁻¹ J⁻ᵀ ∇̂v, as (elements, functions, functions), from one matrix product."""
-        jacobian = self.jacobians(quadrature.slopes, elements)
+        jacobian = bezier.jacobians(self.controls(elements), quadrature.slopes)
         (x_ξ, x_η), (y_ξ, y_η) = jacobian
         weights = quadrature.weights / bezier.determinants(jacobian)
         metric_ξξ = weights * (x_η * x_η + y_η * y_η)
         metric_ξη = -weights * (x_ξ * x_η + y_ξ * y_η)
         metric_ηη = weights * (x_ξ * x_ξ + y_ξ * y_ξ)
-        products, unpack = _gradient_products(quadrature)
-        return (np.hstack([metric_ξξ, metric_ξη, metric_ηη]) @ products).take(unpack, axis=1)
+        metric = np.hstack([metric_ξξ, metric_ξη, metric_ηη], dtype=self.precision)
+        products, unpack = _gradient_products(quadrature, self.precision)
+        return (metric @ products).take(unpack, axis=1)
 
 
-def condense(mesh: Mesh, stretch: Floats, orders: Integers) -> Elements:
+def condense(
+    mesh: Mesh, stretch: Floats, orders: Integers, precision: DTypeLike = np.float64
+) -> Elements:
     groups = []
     for order in np.unique(orders).tolist():
         members, shared, inner = np.flatnonzero(orders == order), 3 * order, _bubble_count(order)
-        matrices = np.empty((len(members), shared, shared))
-        groups.append(Group(order, members, matrices, np.empty((len(members), inner, shared))))
+        matrices = np.empty((len(members), shared, shared), precision)
+        bubbles = np.empty((len(members), inner, shared), precision)
+        groups.append(Group(order, members, matrices, bubbles))
     elements = Elements(mesh, stretch, orders, groups)
 
     def fill(number: int, part: slice) -> None:
@@ -89,11 +97,13 @@ def _bubble_count(order: int) -> int:
 
 
 @cache
-def _gradient_products(quadrature: Rule) -> tuple[Floats, Floats]:
+def _gradient_products(quadrature: Rule, precision: np.dtype) -> tuple[Floats, Floats]:
     """The products of gradients for the upper triangle of a matrix, and where each entry is."""
     dx, dy = quadrature.gradients
     i, j = np.triu_indices(dx.shape[1])
     unpack = np.empty((dx.shape[1],) * 2, int)
     unpack[i, j] = unpack[j, i] = np.arange(len(i))
     mixed = dx[:, i] * dy[:, j] + dy[:, i] * dx[:, j]
-    return np.concatenate([dx[:, i] * dx[:, j], mixed, dy[:, i] * dy[:, j]]), unpack
+    return np.concatenate(
+        [dx[:, i] * dx[:, j], mixed, dy[:, i] * dy[:, j]], dtype=precision
+    ), unpack

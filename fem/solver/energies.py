@@ -8,10 +8,10 @@ Each is a sum of squares, once a gradient at a quadrature point carries the squa
 coefficient and of its dA or ds. "Weighted" means that below. Elements are in the coordinates that
 make χ isotropic.
 
-The energies are integrated afresh from the fields, so nothing here relies on the linear solver.
+The energies are integrated afresh from the fields, in double precision. So nothing here relies on
+the matrices of the equations, or on the linear solver.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ from fem.solver.elements import Elements
 from fem.solver.problems import Loading
 from fem.solver.system import Field, Term
 from fem.solver.threads import in_parallel
-from microstructures.arrays import Floats, applied
+from microstructures.arrays import Floats
 from microstructures.meshing import bezier
 
 _NEAR_CORNER = 0.75  # barycentric coordinate
@@ -62,28 +62,25 @@ def _in_elements(
     """Fill in one part of one group of elements."""
     group = elements.groups[number]
     members, quadrature = group.members[part], rule(group.order, fine=True)
-    jacobian = elements.jacobians(quadrature.slopes, members)
-    weighted_gradient = _weighted_gradient(jacobian, quadrature)
-    terms = [problem.system.bulk[number] for problem in loading.problems]
+    terms = [problem.system.bulk[number][part] for problem in loading.problems]
+    skeletons = np.array([_weighted_coefficients(*own) for own in zip(terms, fields, strict=True)])
+    coefficients = group.complete(skeletons, part)  # (problems, loads, elements, functions)
 
-    gradients = []
-    for problem, (term, field) in enumerate(zip(terms, fields, strict=True)):
-        skeleton = _weighted_coefficients(term, field, part)
-        gradient = weighted_gradient(group.complete(skeleton, part))
-        energies.fine[members, problem] = _dot(gradient.x, gradient.x) + _dot(
-            gradient.y, gradient.y
-        )
-        energies.coarse[members, problem] = _quadratic_form(term.matrices[part], skeleton)
-        gradients.append(gradient)
+    controls = elements.controls(members)
+    gradient = _weighted_gradient(coefficients, controls, quadrature)
+    energies.fine[members] = energies.coarse[members] = _squares(gradient.x) + _squares(gradient.y)
+    if elements.mesh.bends[members].any():  # In straight elements both rules are exact.
+        coarse = _weighted_gradient(coefficients, controls, rule(group.order))
+        energies.coarse[members] = _squares(coarse.x) + _squares(coarse.y)
 
     # Weighted, ∇u is √χ ∇u and ∇ψ is ∇ψ / √χ. So these are χ∇u and R∇ψ, both over √χ.
-    flux_of_temperature, stream_gradient = gradients
-    flux_of_stream = _Vectors(x=-stream_gradient.y, y=stream_gradient.x)
+    flux_of_temperature = _Vectors(x=gradient.x[0], y=gradient.y[0])
+    flux_of_stream = _Vectors(x=-gradient.y[1], y=gradient.x[1])
     error = _squared_distance(flux_of_temperature, flux_of_stream).sum(axis=0)  # over the loads
 
     # Where a field is held uniform or drops out, only the other has energy, and none is an error.
     for term in terms:
-        error[term.weights[part] == 0] = 0
+        error[term.weights == 0] = 0
     is_near_corner = bezier.barycentric(quadrature.points) > _NEAR_CORNER  # (points, 3)
     energies.flux_error[members] = error.sum(axis=1)
     energies.near_corners[members] = error @ is_near_corner
@@ -100,57 +97,53 @@ def _add_interfaces(
     def share_out(totals: Floats, by_interface: Floats) -> None:
         np.add.at(totals, neighbours, by_interface[:, None] / 2)
 
-    fluxes = []  # k [[u]] and ∂ψ/∂s, both times √(ds / k): (loads, interfaces, points)
-    for index, (problem, field) in enumerate(zip(loading.problems, fields, strict=True)):
-        term = problem.system.interface
-        coefficients = _weighted_coefficients(term, field)
-        flux = applied(problem.on_interface(rule(order, fine=True)), coefficients)
-        share_out(energies.fine[:, index], _dot(flux, flux))
-        share_out(energies.coarse[:, index], _quadratic_form(term.matrices, coefficients))
-        fluxes.append(flux)
+    coefficients = [
+        _weighted_coefficients(problem.system.interface, field)
+        for problem, field in zip(loading.problems, fields, strict=True)
+    ]
 
-    flux_of_jump, flux_of_stream = fluxes
+    def fluxes_by(quadrature: Rule) -> Floats:
+        """k [[u]] and ∂ψ/∂s, both times √(ds / k): (problems, loads, interfaces, points)."""
+        problems = zip(loading.problems, coefficients, strict=True)
+        return np.array([each.on_interface(quadrature).weighted(own) for each, own in problems])
+
+    fine, coarse = in_parallel(fluxes_by, [rule(order, fine=True), rule(order)])
+    share_out(energies.fine, _squares(fine))
+    share_out(energies.coarse, _squares(coarse))
+    flux_of_jump, flux_of_stream = fine
     share_out(energies.flux_error, ((flux_of_jump - flux_of_stream) ** 2).sum(axis=(0, 2)))
 
 
 class _Vectors(NamedTuple):
-    """The components (loads, elements, points) of a vector field."""
+    """The components (..., elements, points) of a vector field."""
 
     x: Floats
     y: Floats
 
 
-def _weighted_gradient(jacobian: Floats, quadrature: Rule) -> Callable[[Floats], _Vectors]:
-    """The map from the coefficients (loads, elements, functions) of a field f to ∇f √dA.
+def _weighted_gradient(coefficients: Floats, controls: Floats, quadrature: Rule) -> _Vectors:
+    """∇f √dA, from the coefficients (..., elements, functions) of f.
 
     With J = ∂(x, y)/∂(ξ, η) and a point's weight w, dA = w det J and
 
         ∇f = J⁻ᵀ (∂f/∂ξ, ∂f/∂η),  where  J⁻ᵀ = [[y_η, −y_ξ], [−x_η, x_ξ]] / det J.
     """
+    jacobian = bezier.jacobians(controls, quadrature.slopes)
     root_area_over_determinant = np.sqrt(quadrature.weights / bezier.determinants(jacobian))
     (x_ξ, x_η), (y_ξ, y_η) = jacobian * root_area_over_determinant
     basis_ξ, basis_η = quadrature.gradients  # (points, functions)
-
-    def gradient(coefficients: Floats) -> _Vectors:
-        f_ξ, f_η = coefficients @ basis_ξ.T, coefficients @ basis_η.T
-        return _Vectors(x=y_η * f_ξ - y_ξ * f_η, y=x_ξ * f_η - x_η * f_ξ)
-
-    return gradient
+    f_ξ, f_η = coefficients @ basis_ξ.T, coefficients @ basis_η.T
+    return _Vectors(x=y_η * f_ξ - y_ξ * f_η, y=x_ξ * f_η - x_η * f_ξ)
 
 
-def _weighted_coefficients(term: Term, field: Field, part: slice = slice(None)) -> Floats:
+def _weighted_coefficients(term: Term, field: Field) -> Floats:
     """(loads, pieces, coefficients), times the square root of χ, 1/χ, k or 1/k."""
-    return term.local.variations(field, part) * np.sqrt(term.weights[part, None])
+    return term.local.variations(field) * np.sqrt(term.weights[:, None])
 
 
-def _dot(one: Floats, other: Floats) -> Floats:
-    """a_i · b_j in each piece, for the loads i and j: (loads, pieces, n) to (pieces, i, j)."""
-    return np.einsum("ipn,jpn->pij", one, other)
-
-
-def _quadratic_form(matrices: Floats, coefficients: Floats) -> Floats:
-    """c_i · A c_j in each piece, for the loads i and j."""
-    return _dot(coefficients, applied(matrices, coefficients))
+def _squares(values: Floats) -> Floats:
+    """Σ f_i f_j over the points: (problems, loads, pieces, points) to (pieces, problems, i, j)."""
+    return np.einsum("fipn,fjpn->pfij", values, values)
 
 
 def _squared_distance(one: _Vectors, other: _Vectors) -> Floats:

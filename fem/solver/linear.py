@@ -10,7 +10,7 @@ their modes are solved exactly too. If the iteration stalls all the same, everyt
 """
 
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, csr_array
 from scipy.sparse.linalg import splu
 
 from fem.solver.stiffness import Stiffness
@@ -96,11 +96,11 @@ class _Deflated:
         self._inverse_diagonal = 1 / np.where(exact | (diagonal <= 0), np.inf, diagonal)
         self._inverse_diagonal[system.quadratic_modes] *= _SMOOTHEST
         # About the rounding error of a product, relative to the energy that it stands for.
-        self.drift = 1e-15 * diagonal.max() / diagonal[diagonal > 0].min()
+        self.drift = 1e-15 * float(diagonal.max() / diagonal[diagonal > 0].min())
         # No pivoting and no relaxed supernodes: SuperLU's defaults are over ten times as slow here.
         try:
             self._factors = splu(
-                csc_array(self._rows[:, self._exact].T),
+                csc_array(self._block(system).T),
                 permc_spec="MMD_AT_PLUS_A",
                 diag_pivot_thresh=0,
                 relax=1,
@@ -110,22 +110,34 @@ class _Deflated:
         except RuntimeError as error:
             raise ArithmeticError(str(error)) from error
 
+    def _block(self, system: System) -> csr_array:
+        """A_ee in double precision, with a diagonal that gives a uniform field no energy.
+
+        Equal particles have equal rounding errors. In a large cell those would add up to more than
+        the energy of its smoothest fields.
+        """
+        block = self._rows[:, self._exact].astype(float)
+        uniform = (np.arange(system.count + 1) < system.vertex_count).astype(self._rows.dtype)
+        error = block @ uniform[self._exact] - (self.stiffness @ uniform)[self._exact]
+        block.setdiag(block.diagonal() - error * uniform[self._exact])
+        return block
+
     def solve_exact(self, residual: Floats) -> Floats:
         """A_ee⁻¹ r_e: the change of the exact unknowns alone that removes their residual."""
         change = np.zeros_like(residual)
-        change[self._exact] = self._factors.solve(residual[self._exact])
+        change[self._exact] = self._solve(residual[self._exact])
         return change
-
-    def forces_of_exact(self, change: Floats) -> Floats:
-        """A x = A_eᵀ x_e, for a change x of the exact unknowns alone."""
-        return self._rows.T @ change[self._exact]
 
     def precondition(self, residual: Floats) -> Floats:
         """z = M⁻¹ r: first z = r / diag A for the other unknowns, then z_e = A_ee⁻¹ (r − A z)_e."""
         change = self._inverse_diagonal * residual
         remaining = residual[self._exact] - self._rows @ change
-        change[self._exact] = self._factors.solve(remaining)
+        change[self._exact] = self._solve(remaining)
         return change
+
+    def _solve(self, forces: Floats) -> Floats:
+        """A_ee is symmetric, and SuperLU solves with the transpose almost twice as fast."""
+        return self._factors.solve(forces, trans="T")
 
 
 def _solve_directly(system: System, matrix: _Deflated, field: Field) -> None:
@@ -147,10 +159,11 @@ def _iterate(system: System, matrix: _Deflated, field: Field, accuracy: float) -
 
 def _run(system: System, matrix: _Deflated, field: Field, accuracy: float) -> bool:
     """Improve the field, and say whether the drift was too small to matter."""
+    # The change of the exact unknowns is by far the largest, so the residual is found after it.
+    field.values[:] -= matrix.solve_exact(system.forces_and_energy(field)[0])
     forces, energy = system.forces_and_energy(field)  # (unknowns, loads) and (loads, loads)
-    energy_at_start = energy.diagonal().copy()
-    residuals = np.negative(forces, out=forces)
-    energy -= _relax_exact(matrix, field, residuals)
+    residuals = np.negative(forces, dtype=matrix.stiffness.precision)
+    del forces
 
     # If the two loads give nearly the same field, what tells them apart must be accurate too.
     wanted = accuracy * _independence(energy)
@@ -160,7 +173,7 @@ def _run(system: System, matrix: _Deflated, field: Field, accuracy: float) -> bo
         return _conjugate_gradients(matrix, values, residual, abs(energy[load, load]), wanted)
 
     energy_at_end = np.array(in_parallel(correct, range(len(energy))))
-    drift = matrix.drift * np.abs(energy_at_start - energy_at_end)
+    drift = matrix.drift * np.abs(energy.diagonal() - energy_at_end)
     return bool((drift < wanted * energy_at_end).all())
 
 
@@ -169,15 +182,6 @@ def _independence(energy: Floats) -> float:
     norms = np.sqrt(np.abs(energy.diagonal()))
     cosines = energy / np.outer(norms, norms)
     return float(abs(np.linalg.eigvalsh(cosines).min()))
-
-
-def _relax_exact(matrix: _Deflated, field: Field, residuals: Floats) -> Floats:
-    """Solve for the exact unknowns alone, and update the residuals. Returns the fall in energy."""
-    change = matrix.solve_exact(residuals)
-    fall_in_energy = change.T @ residuals
-    field.values[:] += change
-    residuals -= matrix.forces_of_exact(change)
-    return fall_in_energy
 
 
 def _conjugate_gradients(

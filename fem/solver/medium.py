@@ -31,6 +31,20 @@ class Medium:
         """By region: about the square root of the ratio of principal values, and 1 if isotropic."""
         return (self.stretch**2).sum(axis=(1, 2)) - 1
 
+    def mismatch(self, length: float) -> float:
+        """How much the strongest boundary disturbs a field that varies over a length, from 0 to 1.
+
+        That is |a − b| / (a + b), as for a disc of this radius. The outer region has the
+        conductivity b. The inner one has a, in series with its interface.
+        """
+        if (self.anisotropy > 1 + 1e-9).any():
+            return 1.0
+        outer, inner = self.conductivities[self.material_index[self.pairs.T]]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            in_series = 1 / (1 / inner + 1 / (self.conductances[self.interface_index] * length))
+            mismatches = np.abs(in_series - outer) / (in_series + outer)
+        return float(np.nan_to_num(mismatches, nan=1).max(initial=0))
+
     def conductivity_in(self, mesh: Mesh) -> Floats:
         """The m of each element."""
         return self.conductivities[self.material_index[mesh.regions]]

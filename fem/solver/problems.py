@@ -17,18 +17,36 @@ only a total field can be constant, as it nearly is in a good conductor.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from fem.solver.basis import Rule, edge_basis, edge_slopes, rule
 from fem.solver.elements import Elements
 from fem.solver.medium import Medium
 from fem.solver.numbering import Numbering, number
 from fem.solver.system import System, Term
+from fem.solver.threads import in_parallel
 from fem.solver.weights import Weights, finite, with_rigid_parts
 from microstructures import Mesh
 from microstructures.arrays import Floats, Integers, cross, norm
 from microstructures.meshing import next_side
 
 ROTATION = np.array([[0.0, -1.0], [1.0, 0.0]])
+
+
+@dataclass(frozen=True, eq=False)
+class OnInterface:
+    """∫ [[u]]² ds or ∫ (∂ψ/∂s)² ds by a quadrature rule, as the sum of weight × (basis c)²."""
+
+    basis: Floats  # (points, coefficients)
+    weights: Floats  # (interfaces, points)
+
+    def weighted(self, coefficients: Floats) -> Floats:
+        """[[u]] √ds or ∂ψ/∂s √ds at the points, from coefficients (loads, interfaces, n)."""
+        return coefficients @ self.basis.T * np.sqrt(self.weights)
+
+    def matrices(self, precision: DTypeLike = np.float64) -> Floats:
+        products = self.basis[:, :, None] * self.basis[:, None, :]
+        return np.tensordot(self.weights.astype(precision), products.astype(precision), axes=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +64,7 @@ class Problem:
         """(interfaces, 2) inner and outer"""
         return self.numbering.mesh.facing[self.interfaces]
 
-    def on_interface(self, quadrature: Rule) -> Floats:
+    def on_interface(self, quadrature: Rule) -> OnInterface:
         return _on_interface(self.numbering.mesh, self.sides, quadrature, self.jumps)
 
 
@@ -83,9 +101,9 @@ def loadings(elements: Elements, medium: Medium) -> list[Loading]:
             _temperature_weights(mesh, conductivity, conductance, axis),
             _stream_weights(mesh, conductivity, conductance, axis),
         )
-        temperature, stream = (
-            _problem(elements, with_rigid_parts(mesh, own), interfaces, jumps)
-            for own, jumps in zip(weights, (True, False), strict=True)
+        temperature, stream = in_parallel(
+            lambda own: _problem(elements, interfaces, *own),
+            zip(weights, (True, False), strict=True),
         )
         conducting = temperature.numbering.short_circuits
         blocked = stream.numbering.short_circuits @ ROTATION
@@ -122,17 +140,17 @@ def _stream_weights(
     return Weights(resistivity, across, resistance, None if axis is None else 1 - axis)
 
 
-def _problem(elements: Elements, weights: Weights, interfaces: Integers, jumps: bool) -> Problem:
+def _problem(elements: Elements, interfaces: Integers, weights: Weights, jumps: bool) -> Problem:
     mesh, order = elements.mesh, elements.highest_order
+    weights = with_rigid_parts(mesh, weights)
     numbering, sides = number(mesh, elements.orders, weights), mesh.facing[interfaces]
     bulk = [
         Term(numbering.in_elements(g.members, g.order), g.matrices, finite(weights.bulk[g.members]))
         for g in elements.groups
     ]
-    operator = _on_interface(mesh, sides, rule(order), jumps)
     interface = Term(
         numbering.on_both_sides(sides, order) if jumps else numbering.on_sides(sides[:, 0], order),
-        operator.mT @ operator,
+        _on_interface(mesh, sides, rule(order), jumps).matrices(elements.precision),
         finite((weights.across if jumps else weights.along)[interfaces]),
     )
     quadratic_modes = numbering.first_modes[numbering.mode_counts > 0]
@@ -140,14 +158,13 @@ def _problem(elements: Elements, weights: Weights, interfaces: Integers, jumps: 
     return Problem(system, numbering, weights, interfaces, jumps)
 
 
-def _on_interface(mesh: Mesh, sides: Integers, quadrature: Rule, jumps: bool) -> Floats:
-    """Maps (sides, points, coefficients) to [[u]] √ds, or to ∂ψ/∂s √ds."""
+def _on_interface(mesh: Mesh, sides: Integers, quadrature: Rule, jumps: bool) -> OnInterface:
     s, order = quadrature.edge_points, quadrature.order
-    speed = norm(mesh.side_tangents(sides[:, 0], s))
+    speed = norm(mesh.side_tangents(sides[:, 0], s))  # the length along a side, per unit of s
     if jumps:
         inside_less_outside = np.kron(edge_basis(order, s), [1, -1])
-        return np.sqrt(quadrature.edge_weights * speed)[..., None] * inside_less_outside
-    return np.sqrt(quadrature.edge_weights / speed)[..., None] * edge_slopes(order, s)
+        return OnInterface(inside_less_outside, quadrature.edge_weights * speed)
+    return OnInterface(edge_slopes(order, s), quadrature.edge_weights / speed)
 
 
 def _perpendicular(vectors: Floats) -> Floats:

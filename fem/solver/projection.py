@@ -71,10 +71,10 @@ class Projection:
             form, uncertain = self._parts.of_element, self._uncertainty
             _add_term(forms, term, fine, span, form[group.members], uncertain[:, group.members])
 
-        operator = problem.on_interface(rule(self.elements.highest_order, fine=True))
+        fine = problem.on_interface(rule(self.elements.highest_order, fine=True)).matrices()
         form = self._parts.of_pair[problem.interfaces]
         uncertain = self._uncertainty[:, problem.sides // 3].mean(axis=2)
-        _add_term(forms, problem.system.interface, operator.mT @ operator, span, form, uncertain)
+        _add_term(forms, problem.system.interface, fine, span, form, uncertain)
         return _Forms(*forms)
 
 
@@ -95,7 +95,7 @@ def _add_term(
     """Add each piece of the term to its own form, in the four versions of `_Forms`."""
     totals = forms.reshape(*forms.shape[:2], -1)
     for part in chunks(len(form)):
-        local = term.local.variations(span, part).transpose(1, 2, 0).copy()
+        local = term.local[part].variations(span).transpose(1, 2, 0).copy()
         by_fine = (local.mT @ (fine[part] @ local)).reshape(len(local), -1)
         by_coarse = (local.mT @ (term.matrices[part] @ local)).reshape(len(local), -1)
         member = 1.0 * (form[part] == np.arange(forms.shape[1])[:, None]) * (term.weights[part] > 0)

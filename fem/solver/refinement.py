@@ -28,6 +28,8 @@ _CURVES = 1e-3  # for the distance of the edges from the true curves, at first
 
 _HOPELESS = 3  # times the goal: no order removes so much from the smallest elements
 _HIGHEST_USEFUL = 9  # order, while the mesh is free to change
+_USUAL_MISMATCH = 0.9  # at a contrast of 20, for which the usual mesh is about fine enough
+_COARSEST = 1.4
 _SURVEY_ORDER = 3  # of a first solve that only has to find the errors
 
 _ROUNDING = "rounding errors are too large in this cell"
@@ -52,10 +54,13 @@ class SingularError(StuckError):
 class Refinement:
     """The goal, and what the user has fixed."""
 
-    mesh_within: Callable[[float], Mesh]  # makes a mesh that follows the curves this closely
+    # Makes a mesh that follows the curves this closely, and has this coarseness.
+    mesh_within: Callable[[float, float], Mesh]
+    arc_length: float  # the mean, before meshing
     tolerance: float
     order: int | None = None
     fixed_mesh: bool = False
+    reused: bool = False  # whether the elements will serve other media too
 
     @property
     def fixed(self) -> bool:
@@ -67,8 +72,8 @@ class Refinement:
         accuracy = 0 if self.fixed else _LINEAR_SOLVER * self.tolerance
         with own_threads():
             if elements is None:
-                design, is_survey = self._first_design(_CURVES * self.tolerance)
-                discrete = _solve(design, medium, accuracy * (1 + 9 * is_survey), None)
+                design, is_survey = self._first_design(medium, _CURVES * self.tolerance)
+                discrete = self._solve(design, medium, accuracy * (1 + 9 * is_survey), None)
             else:
                 design = Design.first(elements.mesh, elements.orders)
                 with _stuck_at(None):
@@ -92,7 +97,7 @@ class Refinement:
                 if curve_accuracy < 1e-14:
                     raise StuckError("the mesh cannot follow the boundaries more closely", best)
                 curve_accuracy /= 100
-                design, _ = self._first_design(curve_accuracy)
+                design, _ = self._first_design(discrete.medium, curve_accuracy)
                 gaps.clear()
             else:
                 budget = max(goal - errors.geometry - errors.rounding, goal / 10)
@@ -100,7 +105,7 @@ class Refinement:
                     budget = 1.3 * out_of_reach
                 design = self._improved(design, discrete, budget, best)
 
-            discrete = _solve(design, discrete.medium, accuracy, best)
+            discrete = self._solve(design, discrete.medium, accuracy, best)
             if discrete.gap > 0.8 * gap:  # The linear solver may have stopped too soon.
                 accuracy /= 30
             best = min(best, discrete, key=lambda solve: solve.gap)
@@ -123,17 +128,29 @@ class Refinement:
         if min(gaps[-3:]) > min(gaps[:-3]) or (is_slow and out_of_reach):
             raise StuckError(_ROUNDING, best)
 
-    def _first_design(self, curve_accuracy: float) -> tuple[Design, bool]:
+    def _first_design(self, medium: Medium, curve_accuracy: float) -> tuple[Design, bool]:
         """A design of one order, and whether that is too low to meet the tolerance."""
-        mesh = self.mesh_within(curve_accuracy)
         if self.order is not None:
-            return Design.first(mesh, self.order), False
+            return Design.first(self.mesh_within(curve_accuracy, 1), self.order), False
         # Each order gives about a digit. A mesh with few elements between the curves needs more.
-        is_coarse = len(mesh) < 2.6 * len(mesh.boundaries)
-        order = int(np.clip(np.ceil(-np.log10(self.tolerance) - 0.3) + is_coarse, 3, 9))
+        digits = int(np.ceil(-np.log10(self.tolerance) - 0.3))
+        mesh = self.mesh_within(curve_accuracy, self._coarseness(medium, digits))
+        has_few = len(mesh) < 2.6 * len(mesh.boundaries)
+        order = int(np.clip(digits + has_few, 3, 9))
         if order > _SURVEY_ORDER + 1 and not self.fixed_mesh and kinks(mesh).any():
             return Design.first(mesh, _SURVEY_ORDER), True
         return Design.first(mesh, order), False
+
+    def _coarseness(self, medium: Medium, digits: int) -> float:
+        """Where boundaries disturb the field less, a coarser mesh meets the tolerance.
+
+        At order 4, the error of random cells grows about as mismatch^2.3 × coarseness^2.8. At
+        higher orders it grows too steeply with the coarseness to be foreseen.
+        """
+        if self.reused or self.fixed_mesh or digits > 4:
+            return 1
+        mismatch = max(medium.mismatch(share * self.arc_length) for share in (0.5, 2))
+        return float(np.clip((_USUAL_MISMATCH / max(mismatch, 0.01)) ** (2.3 / 2.8), 1, _COARSEST))
 
     def _improved(
         self, design: Design, discrete: Discrete, budget: float, best: Discrete
@@ -148,19 +165,23 @@ class Refinement:
             raise SingularError(best)
         return better
 
-
-def _solve(design: Design, medium: Medium, accuracy: float, best: Discrete | None) -> Discrete:
-    with _stuck_at(best):
-        check_capacity(design.orders)
-        discrete = solve_mesh(design.mesh, medium, design.orders, accuracy)
-    orders = np.bincount(design.orders)[1:].tolist()
-    _log.debug(
-        "%d elements, by order %s: relative width of the bounds %.2g",
-        len(design.mesh),
-        orders,
-        discrete.gap,
-    )
-    return discrete
+    def _solve(
+        self, design: Design, medium: Medium, accuracy: float, best: Discrete | None
+    ) -> Discrete:
+        has_stalled = accuracy < _LINEAR_SOLVER * self.tolerance
+        with _stuck_at(best):
+            check_capacity(design.orders)
+            discrete = solve_mesh(
+                design.mesh, medium, design.orders, accuracy, double=self.reused or has_stalled
+            )
+        orders = np.bincount(design.orders)[1:].tolist()
+        _log.debug(
+            "%d elements, by order %s: relative width of the bounds %.2g",
+            len(design.mesh),
+            orders,
+            discrete.gap,
+        )
+        return discrete
 
 
 @contextmanager

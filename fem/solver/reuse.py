@@ -31,10 +31,14 @@ class SharedMesh:
     """Solves media of one cell, and keeps the elements and the space for the next.
 
     `length` is the cell's longer side. A full solve aims for the `share` of the tolerance.
+    `media` is the most that will be solved, if that is known.
     """
 
-    def __init__(self, refinement: Refinement, length: float, share: float = _SHARE) -> None:
-        self._refinement, self._length, self._share = refinement, length, share
+    def __init__(
+        self, refinement: Refinement, length: float, share: float = _SHARE, media: float = np.inf
+    ) -> None:
+        self._refinement = replace(refinement, reused=media > 1)
+        self._length, self._share = length, share
         self._elements: Elements | None = None
         self._pattern = b""  # of the media in the space
         self._projection: Projection | None = None
@@ -118,7 +122,7 @@ def _solve_alike(
 ) -> Iterator[Outcome]:
     factors = _factors(media)
     reuse = len(media) >= _FEWEST and not refinement.fixed
-    mesh = SharedMesh(refinement, length, _SHARE if reuse else 1)
+    mesh = SharedMesh(refinement, length, _SHARE if reuse else 1, len(media))
     is_open = np.ones(len(media), bool)
     # The highest contrast goes first: it asks most of the mesh, and a new mesh empties the space.
     urgency = _contrasts(factors[0])

@@ -9,79 +9,71 @@ from fem.solver.system import System, Term
 from fem.solver.threads import in_parallel
 from microstructures.arrays import Flags, Floats, Integers, chunks
 
-_CHUNK = 20_000  # pieces of a product that are worth a thread
+_BATCH = 16  # chunks of pieces whose forces are held at one time
 
 
 class Stiffness:
-    """A = Gᵀ M G. M holds the pieces' matrices, and G gathers their coefficients, times √weight.
+    """A = Σ weight Sᵀ M S over the pieces, where S selects the coefficients of the matrix M.
 
-    Vectors have a last entry for the unknown that stands for zero.
+    It has the precision of those matrices. Vectors have a last entry for the unknown that stands
+    for zero, and that entry must be zero.
     """
 
     def __init__(self, system: System) -> None:
+        self.precision = system.interface.matrices.dtype
         self._terms = [term for term in system.terms if term.weights.any()]
+        self._parts = system.parts
         self._size = system.count + 1
-        unknowns = np.concatenate([term.local.unknowns.ravel() for term in self._terms])
-        factors = np.concatenate([_factors(term).ravel() for term in self._terms])
-        factors[unknowns == system.count] = 0
-        self._gather = _with_equal_rows(factors[:, None], unknowns[:, None], self._size)
-        self._scatter = self._gather.T
-        self._chunks = _with_places(
-            [
-                term.matrices[part]
-                for term in self._terms
-                for part in chunks(len(term.weights), _CHUNK)
-            ]
-        )
 
     def __matmul__(self, vector: Floats) -> Floats:
-        local = self._gather @ vector
+        def forces(part: Term) -> Floats:
+            return part.forces(part.local.periodic_variations(vector))
 
-        def multiply(chunk: tuple[Floats, slice]) -> None:
-            matrices, place = chunk
-            coefficients = local[place].reshape(len(matrices), 1, -1)
-            coefficients[:] = coefficients @ matrices
-
-        in_parallel(multiply, self._chunks)
-        return self._scatter @ local
+        product = np.zeros_like(vector)
+        for batch in chunks(len(self._parts), _BATCH):
+            parts = self._parts[batch]
+            for part, own in zip(parts, in_parallel(forces, parts), strict=True):
+                part.local.add_to(product, own)
+        product[-1] = 0
+        return product
 
     @cached_property
     def diagonal(self) -> Floats:
         """Of the edge modes. A vertex may occur twice in a piece, which this leaves out."""
-        entries = [np.einsum("pii->pi", term.matrices).ravel() for term in self._terms]
-        return self._scatter @ (self._gather.data * np.concatenate(entries))
+        diagonal = np.zeros(self._size, self.precision)
+        for part in self._parts:
+            entries = part.weights[:, None] * part.matrices.diagonal(axis1=1, axis2=2)
+            np.add.at(diagonal, part.local.unknowns.ravel(), entries.astype(self.precision).ravel())
+        diagonal[-1] = 0
+        return diagonal
 
     def rows(self, wanted: Flags) -> csr_array:
         """Some rows of A."""
         row_of_unknown = np.cumsum(wanted, dtype=np.int32) - 1
         count = int(wanted.sum())
-        rows = csr_array((count, self._size))
-        for matrices, place in _with_places([term.matrices for term in self._terms]):
-            # Each wanted coefficient of each piece adds one short row to the row of its unknown.
-            unknowns = self._gather.indices[place].reshape(len(matrices), -1)
-            factors = self._gather.data[place].reshape(len(matrices), -1)
-            piece, slot = np.nonzero(wanted[unknowns] & (factors != 0))
-            values = matrices[piece, slot]
-            values *= factors.take(piece, axis=0)
-            short_rows = _with_equal_rows(values, unknowns.take(piece, axis=0), self._size)
-            targets = row_of_unknown[unknowns[piece, slot], None]
-            adding = _with_equal_rows(factors[piece, slot, None], targets, count)
-            product = adding.T.tocsr() @ short_rows
+        rows = csr_array((count, self._size), dtype=self.precision)
+        for term in self._terms:
+            product = self._rows_of(term, wanted, row_of_unknown, count)
             rows = rows + product if rows.nnz else product
         return rows
 
+    def _rows_of(
+        self, term: Term, wanted: Flags, row_of_unknown: Integers, count: int
+    ) -> csr_array:
+        """Each wanted coefficient of each piece adds one short row to the row of its unknown."""
+        unknowns, signs = term.local.unknowns, term.local.signs
+        places = np.flatnonzero(wanted[unknowns] & (term.weights[:, None] > 0))
+        piece = places // unknowns.shape[1]
+        values = term.matrices.reshape(unknowns.size, -1).take(places, axis=0)
+        values *= signs.take(piece, axis=0)
+        short_rows = _with_equal_rows(values, unknowns.take(piece, axis=0), self._size)
 
-def _with_places(matrices: list[Floats]) -> list[tuple[Floats, slice]]:
-    """Each run of pieces' matrices, with the place of their coefficients in what G gathers."""
-    ends = np.cumsum([0, *(each[..., 0].size for each in matrices)]).tolist()
-    return list(zip(matrices, map(slice, ends, ends[1:]), strict=True))
+        factors = (term.weights[piece].astype(self.precision) * signs.take(places))[:, None]
+        adding = _with_equal_rows(factors, row_of_unknown[unknowns.take(places), None], count)
+        return adding.T.tocsr() @ short_rows
 
 
 def _with_equal_rows(values: Floats, columns: Integers, width: int) -> csr_array:
     """The sparse matrix whose row i has the entries values[i] in the columns columns[i]."""
     starts = np.arange(0, values.size + 1, values.shape[1], dtype=np.int32)
     return csr_array((values.ravel(), columns.ravel(), starts), shape=(len(values), width))
-
-
-def _factors(term: Term) -> Floats:
-    return np.sqrt(term.weights)[:, None] * term.local.signs

@@ -1,9 +1,11 @@
 """A sum of local quadratic energies."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from fem.solver.threads import in_parallel
 from microstructures.arrays import Floats, Integers, applied, chunks
 
 _CHUNK = 4000  # pieces
@@ -29,18 +31,38 @@ class Local:
     offsets: Integers  # (pieces, vertices, 2) in periods
     period: Floats  # (2,)
 
-    def coefficients(self, field: Field, part: slice = slice(None)) -> Floats:
+    @property
+    def across_border(self) -> Integers:
+        """The few pieces that have an offset."""
+        return np.unique(np.flatnonzero(self.offsets) // (2 * self.offsets.shape[1]))
+
+    def __getitem__(self, part: slice | Integers) -> "Local":
+        return Local(self.unknowns[part], self.signs[part], self.offsets[part], self.period)
+
+    def coefficients(self, field: Field) -> Floats:
         """(fields, pieces, coefficients)"""
-        local = field.values.take(self.unknowns[part], axis=0).transpose(2, 0, 1)
-        local = np.multiply(local, self.signs[part], order="C")
+        local = field.values.take(self.unknowns, axis=0).transpose(2, 0, 1)
+        local = np.multiply(local, self.signs, order="C")
         rises = self.period[:, None] * field.gradients  # over one period
-        local[..., : self.offsets.shape[1]] += np.tensordot(rises, self.offsets[part], (0, 2))
+        own = self.across_border
+        local[:, own, : self.offsets.shape[1]] += np.tensordot(rises, self.offsets[own], (0, 2))
         return local
 
-    def variations(self, field: Field, part: slice = slice(None)) -> Floats:
+    def add_to(self, totals: Floats, forces: Floats) -> None:
+        """Add forces (pieces, coefficients) on the coefficients to those on the unknowns."""
+        np.add.at(totals, self.unknowns.ravel(), (forces * self.signs).ravel())
+
+    def variations(self, field: Field) -> Floats:
         """The coefficients less each piece's level, which adds no energy, only rounding."""
-        local = self.coefficients(field, part)
-        local[..., : self.offsets.shape[1]] -= local[..., :1].copy()
+        return self._less_level(self.coefficients(field))
+
+    def periodic_variations(self, values: Floats) -> Floats:
+        """The same (pieces, coefficients) for the values of one field with no mean gradient."""
+        return self._less_level(values.take(self.unknowns) * self.signs)
+
+    def _less_level(self, local: Floats) -> Floats:
+        for vertex in reversed(range(self.offsets.shape[1])):
+            local[..., vertex] -= local[..., 0]
         return local
 
 
@@ -49,20 +71,21 @@ class Term:
     """Pieces of energy weight × c·matrix c, with the local coefficients c."""
 
     local: Local
-    matrices: Floats  # (pieces, coefficients, coefficients)
+    matrices: Floats  # (pieces, coefficients, coefficients), in single or in double precision
     weights: Floats  # (pieces,)
 
-    def forces_and_energy(self, field: Field, part: slice) -> tuple[Floats, Floats]:
-        """The forces (fields, pieces, coefficients) in some pieces, and their energy."""
-        local = self.local.variations(field, part)
-        forces = self.weights[part, None] * applied(self.matrices[part], local)
-        return forces, np.einsum("ipc,jpc->ij", local, forces)
+    def __getitem__(self, part: slice | Integers) -> "Term":
+        return Term(self.local[part], self.matrices[part], self.weights[part])
 
-    def energies(self, field: Field, part: slice) -> Floats:
-        """The energy (pieces, fields, fields) of each of some pieces."""
-        local = self.local.variations(field, part)
-        forces = self.weights[part, None] * applied(self.matrices[part], local)
-        return np.einsum("ipc,jpc->pij", local, forces)
+    def forces(self, coefficients: Floats) -> Floats:
+        """weight × matrix c for coefficients (..., pieces, coefficients), in the same precision."""
+        products = applied(self.matrices, coefficients.astype(self.matrices.dtype, copy=False))
+        return self.weights[:, None].astype(coefficients.dtype) * products
+
+    def energies(self, field: Field) -> Floats:
+        """The energy (pieces, fields, fields) of each piece."""
+        local = self.local.variations(field)
+        return np.einsum("ipc,jpc->pij", local, self.forces(local))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,23 +100,27 @@ class System:
     def terms(self) -> list[Term]:
         return [*self.bulk, self.interface]
 
+    @cached_property
+    def parts(self) -> list[Term]:
+        """The terms that have energy, in chunks."""
+        terms = [term for term in self.terms if term.weights.any()]
+        return [term[part] for term in terms for part in chunks(len(term.weights), _CHUNK)]
+
     def forces_and_energy(self, field: Field) -> tuple[Floats, Floats]:
         """Half the derivative of the energy by the values, and the energy (fields, fields)."""
         loads = field.values.shape[1]
         forces, energy = np.zeros((loads, self.count + 1)), np.zeros((loads, loads))
-        for term, part in self._parts():
-            own_forces, own_energy = term.forces_and_energy(field, part)
-            energy += own_energy
-            unknowns, signs = term.local.unknowns[part].ravel(), term.local.signs[part]
-            for total, own in zip(forces, own_forces * signs, strict=True):
-                np.add.at(total, unknowns, own.ravel())
+        # While all values are zero, the field varies only across the border.
+        is_zero = not field.values.any()
+        for part in [t[t.local.across_border] for t in self.terms] if is_zero else self.parts:
+            local = part.local.variations(field)
+            own_forces = part.forces(local)
+            energy += np.einsum("ipc,jpc->ij", local, own_forces)
+            for total, own in zip(forces, own_forces, strict=True):
+                part.local.add_to(total, own)
         forces[:, -1] = 0
         return forces.T, energy
 
     def energy(self, field: Field) -> Floats:
-        energies = (term.forces_and_energy(field, part)[1] for term, part in self._parts())
+        energies = in_parallel(lambda part: part.energies(field).sum(axis=0), self.parts)
         return sum(energies, np.zeros((field.values.shape[1],) * 2))
-
-    def _parts(self) -> list[tuple[Term, slice]]:
-        terms = [term for term in self.terms if term.weights.any()]
-        return [(term, part) for term in terms for part in chunks(len(term.weights), _CHUNK)]

@@ -18,6 +18,7 @@ from microstructures.meshing.gmsh_session import load_gmsh
 from microstructures.meshing.interface_elements import insert_interface_elements, sectors
 from microstructures.meshing.lower_order import folds, without_folds
 from microstructures.meshing.mesh import border_sides, edge_links, next_side, steps_across
+from microstructures.meshing.mesher import mesh_map
 from microstructures.meshing.nodal import NodalMesh, lattice_places, nodal_mesh, side_nodes
 from microstructures.meshing.spanning import spanning, spanning_families
 
@@ -29,6 +30,7 @@ __all__ = [  # noqa: RUF022
     "border_sides",
     "cut_towards",
     "edge_links",
+    "mesh_map",
     "next_side",
     "sectors",
     "side_lengths",

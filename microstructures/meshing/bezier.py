@@ -113,6 +113,13 @@ def _lattice_to_coefficients() -> Floats:
 
 
 @cache
-def on_edges() -> Floats:
-    """The Bernstein polynomials (3, nodes, n) at an arc's nodes along each edge."""
-    return np.array([bernstein(along_edge(edge, arcs.NODES)) for edge in range(3)])
+def edge_controls() -> Integers:
+    """The control points (3, DEGREE + 1) that lie on each edge, from its start."""
+    start, stop = exponents(DEGREE).T, np.roll(exponents(DEGREE).T, -1, axis=0)
+    return np.argsort(np.where(start + stop == DEGREE, stop, np.inf), axis=1)[:, : DEGREE + 1]
+
+
+@cache
+def on_edge() -> Floats:
+    """Their Bernstein polynomials (nodes, DEGREE + 1) at an arc's nodes. The others vanish."""
+    return bernstein(along_edge(0, arcs.NODES))[:, edge_controls()[0]]

@@ -43,7 +43,7 @@ class _Triangles:
         corners, middles = self.corners.copy(), self.middles.copy()
         corners[:, moved] = middles[:, edge]
         middles[:, [moved, moved - 1], 0] = _UNCUT  # the two sides at that corner are new
-        bends = np.zeros_like(self.bends)
+        bends = np.zeros(self.bends.shape)
         is_curved = self.bends.any(axis=(1, 2))
         for place in np.unique(self.places[is_curved, edge]).tolist():
             own = is_curved & (self.places[:, edge] == place)

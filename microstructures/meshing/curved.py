@@ -1,23 +1,34 @@
 """From a straight triangulation to elements that are bent onto the arcs and sorted into regions."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from microstructures.arrays import Flags, Floats, Integers, chunks, components, cross, turning
+from microstructures.arrays import (
+    Flags,
+    Floats,
+    Integers,
+    chunks,
+    components,
+    cross,
+    distinct,
+    norm,
+    turning,
+)
 from microstructures.errors import MeshError
 from microstructures.geometry.arcs import NODES
 from microstructures.geometry.clusters import clusters
 from microstructures.geometry.neighbours import periodic_tree
-from microstructures.geometry.regions import OUTSIDE, RegionMap
+from microstructures.geometry.regions import RegionMap
 from microstructures.meshing import bezier
 from microstructures.meshing.draft import Draft
 from microstructures.meshing.mesh import Mesh, controls, edge_links, next_side
 from microstructures.meshing.triangulation import Triangulation
 
 _WIDEST_ANGLE = np.radians(140)
+_MANY = 20_000  # curved elements
+_SINGLE_ROUNDING = 2**-23.5  # of a point in single precision, over its largest coordinate
 _FOLLOWING = [1, 2, 0]
 _CHUNK = 500  # elements that are bent at a time, since their control points take much memory
 
@@ -30,47 +41,52 @@ class Curved:
     corners: Floats  # (curved, 3, 2)
     arcs: Integers  # (curved, 3) the arc of each side, or -1
     backwards: Flags  # (curved, 3) whether the side runs against its arc, and so is on its right
-    # (arcs + 1, 2, 2, n) From each chord to its arc's inner nodes, forwards and backwards. The
-    # last row is for a straight side.
-    offsets: Floats
-    unfit: Flags  # (arcs,) whether the chord is no edge, or faces a nearly flat angle
+    points: Floats  # (arcs, nodes, 2) of all the arcs of the map
+
+    @classmethod
+    def among(cls, draft: Draft, triangles: Integers) -> "Curved":
+        """Those of some triangles whose sides are the chords of arcs."""
+        arcs, directed = draft.map.arcs, _directed_arcs(draft, triangles)
+        is_curved = np.maximum.reduce(list(directed.T)) >= 0
+        elements, directed = triangles[is_curved], directed[is_curved]
+        backwards = directed >= len(arcs)
+        corners = draft.triangulation.corners(elements)
+        return cls(elements, corners, directed - len(arcs) * backwards, backwards, arcs.points)
 
     def bends(self, which: Integers | slice) -> Floats:
         """(elements, 2, n), as in a Mesh."""
-        offsets = self.offsets[self.arcs[which], 1 * self.backwards[which]]
-        return np.tensordot(offsets, bezier.blendings(), axes=([1, 3], [0, 2]))
+        arcs = self.arcs[which]
+        row, edge = np.nonzero(arcs >= 0)
+        points = self.points.take(arcs[row, edge], axis=0).mT.copy()
+        points -= points[..., :1].copy()
+        from_chord = (points - NODES * points[..., -1:])[..., 1:-1]
+        backwards = self.backwards[which][row, edge, None, None]
+        offsets = np.zeros((len(arcs), 2, 3, len(NODES) - 2))
+        offsets[row, :, edge] = np.where(backwards, from_chord[..., ::-1], from_chord)
+        return np.tensordot(offsets, bezier.blendings(), axes=([2, 3], [0, 2]))
 
-    def jacobian_ratios(self, measure: Callable[[Floats], Floats], wanted: Flags) -> Floats:
-        """What `measure` gives for the control points of each wanted element, and else 1."""
+    def sampled_jacobian_ratios(self, wanted: Flags) -> Floats:
+        """That of each wanted element, and else 1."""
         ratios, rows = np.ones(len(wanted)), np.flatnonzero(wanted)
         for part in chunks(len(rows), _CHUNK):
-            ratios[rows[part]] = measure(controls(self.corners[rows[part]], self.bends(rows[part])))
+            own = rows[part]
+            ratios[own] = bezier.sampled_jacobian_ratio(
+                controls(self.corners[own], self.bends(own))
+            )
         return ratios
 
-
-def bend(draft: Draft, corners: Floats, in_cell: Flags) -> Curved:
-    """Bend the sides that are the chords of arcs."""
-    arcs = draft.map.arcs
-    directed = _directed_arcs(draft)
-    elements = np.flatnonzero((directed >= 0).any(axis=1) & in_cell)
-    directed, corners = directed[elements], corners[elements]
-    arc = np.where(directed >= len(arcs), directed - len(arcs), directed)
-
-    relative = (arcs.points - arcs.points[:, :1]).transpose(0, 2, 1)
-    offsets = np.zeros((len(arcs) + 1, 2, 2, len(NODES) - 2))
-    offsets[:-1, 0] = (relative - NODES * relative[..., -1:])[..., 1:-1]
-    offsets[:, 1] = offsets[:, 0, :, ::-1]
-
-    apex = np.roll(corners, 1, axis=1)
-    flat = turning(corners - apex, corners[:, _FOLLOWING] - apex) > _WIDEST_ANGLE
-    sides_found = np.bincount(arc[(arc >= 0) & ~flat], minlength=len(arcs))
-    unfit = sides_found < (draft.map.sides != OUTSIDE).sum(axis=1)
-    return Curved(elements, corners, arc, directed >= len(arcs), offsets, unfit)
+    def fitting_sides(self) -> Integers:
+        """For each arc, how many of these elements lie on it, and face it with no flat angle."""
+        row, edge = np.nonzero(self.arcs >= 0)
+        corners = self.corners.reshape(-1, 2)
+        start, stop, apex = (corners.take(3 * row + (edge + i) % 3, axis=0) for i in range(3))
+        fits = turning(start - apex, stop - apex) <= _WIDEST_ANGLE
+        return np.bincount(self.arcs[row, edge][fits], minlength=len(self.points))
 
 
-def _directed_arcs(draft: Draft) -> Integers:
+def _directed_arcs(draft: Draft, which: Integers) -> Integers:
     """For each side (triangles, 3): its arc, that plus the number of arcs if backwards, or -1."""
-    triangles, shifts = draft.triangulation.triangles, draft.triangulation.shifts
+    triangles, shifts = draft.triangulation.triangles[which], draft.triangulation.shifts[which]
     if not len(draft.map.arcs):
         return np.full(triangles.shape, -1)
     start, stop = draft.vertex_of_node[draft.map.ends].T
@@ -78,7 +94,8 @@ def _directed_arcs(draft: Draft) -> Integers:
     start, stop, steps = np.r_[start, stop], np.r_[stop, start], np.r_[steps, -steps]
 
     # Of two arcs between the same nodes only one is kept, and so the other is split.
-    kept = np.unique(start * len(draft) + stop, return_index=True)[1]
+    kept = np.flatnonzero(np.bincount(triangles.ravel(), minlength=len(draft))[start])
+    kept = kept[np.unique(start[kept] * len(draft) + stop[kept], return_index=True)[1]]
     arc_between = csr_array((kept + 1, (start[kept], stop[kept])), shape=(len(draft), len(draft)))
     directed = arc_between[triangles.ravel(), triangles[:, _FOLLOWING].ravel()] - 1
 
@@ -90,25 +107,35 @@ def _directed_arcs(draft: Draft) -> Integers:
     return directed.reshape(-1, 3)
 
 
-def finish(draft: Draft, in_cell: Flags, curved: Curved) -> Mesh:
-    """The mesh of a draft in which every arc is an edge."""
+def finish(draft: Draft, in_cell: Flags, accuracy: float) -> tuple[Mesh, Integers]:
+    """The mesh of a draft in which every arc is an edge, and the triangles that are curved in it.
+
+    Those are its first elements.
+    """
     region_map, triangulation = draft.map, draft.triangulation
     vertices, new_vertex, kept = _in_spatial_order(triangulation, in_cell)
     # Straight elements go last. Their bends are then zeros that are never written, in no memory.
-    kept = kept[np.argsort(np.isin(kept, curved.elements, invert=True), kind="stable")]
-    new_element = np.empty(len(in_cell), int)
-    new_element[kept] = np.arange(len(kept))
-    curved = replace(curved, elements=new_element[curved.elements])
+    curved = Curved.among(draft, kept)
+    kept = np.r_[curved.elements, kept[np.isin(kept, curved.elements, invert=True)]]
+    count = len(curved.elements)
 
-    bends = np.zeros((len(kept), 2, len(bezier.CONTROL_WEIGHTS)))
-    for part in chunks(len(curved.elements), _CHUNK):
-        bends[curved.elements[part]] = curved.bends(part)
+    # The bends are most of a mesh's memory. Where they are rounded, that adds to the misfit.
+    is_rounded = (
+        count > _MANY and accuracy >= _SINGLE_ROUNDING and 1e-15 < region_map.size.max() < 1e15
+    )
+    precision = np.float32 if is_rounded else np.float64
+    bends = np.zeros((len(kept), 2, len(bezier.CONTROL_WEIGHTS)), precision)
+    for part in chunks(count, _CHUNK):
+        bends[:count][part] = curved.bends(part)
 
     # The area between an edge and its true curve, over that of the element.
     slivers = np.r_[region_map.errors * region_map.arcs.length, 0][curved.arcs].sum(axis=1)
     a, b, c = curved.corners.swapaxes(0, 1)
+    if is_rounded:
+        largest = np.maximum(bends[:count].max(axis=(1, 2)), -bends[:count].min(axis=(1, 2)))
+        slivers += _SINGLE_ROUNDING * largest * (norm(b - a) + norm(c - b) + norm(a - c))
     misfit = np.zeros(len(kept))
-    misfit[curved.elements] = slivers / cross(b - a, c - a)
+    misfit[:count] = slivers / cross(b - a, c - a)
 
     mesh = Mesh(
         region_map.size,
@@ -120,7 +147,8 @@ def finish(draft: Draft, in_cell: Flags, curved: Curved) -> Mesh:
         misfit,
         periodic=region_map.periodic,
     )
-    return _with_whole_particles(replace(mesh, regions=_regions(mesh, curved, region_map)))
+    mesh = _with_whole_particles(replace(mesh, regions=_regions(mesh, curved, region_map)))
+    return mesh, curved.elements
 
 
 def _in_spatial_order(
@@ -131,7 +159,7 @@ def _in_spatial_order(
     Neighbours are close to each other in both lists, which makes solving faster.
     """
     kept = np.flatnonzero(in_cell)
-    used = np.unique(triangulation.triangles[kept])
+    used = distinct(triangulation.triangles[kept])
     vertices = used[periodic_tree(triangulation.points[used], triangulation.period).indices]
     place = np.empty(len(triangulation.points), int)
     place[vertices] = np.arange(len(vertices))
@@ -140,13 +168,13 @@ def _in_spatial_order(
 
 def _regions(mesh: Mesh, curved: Curved, region_map: RegionMap) -> Integers:
     """Each element's region, found by flooding from the arcs without crossing one."""
-    row, edge = np.nonzero(curved.arcs >= 0)
-    element, arc = curved.elements[row], curved.arcs[row, edge]
+    element, edge = np.nonzero(curved.arcs >= 0)
+    arc = curved.arcs[element, edge]
     on_arc = np.zeros(3 * len(mesh), bool)
     on_arc[3 * element + edge] = True
     patch = components(len(mesh), mesh.facing[~on_arc[mesh.facing[:, 0]]] // 3)
 
-    seen = region_map.sides[arc, 1 * curved.backwards[row, edge]]
+    seen = region_map.sides[arc, 1 * curved.backwards[element, edge]]
     region = np.full(patch.max() + 1, region_map.background)
     region[patch[element]] = seen
     if (wrong := region[patch[element]] != seen).any():

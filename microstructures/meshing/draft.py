@@ -48,7 +48,7 @@ class Draft:
         within = (points > -rounding) & (points < self.map.size + rounding)
         return (within & (shifts == shifts[:, :1])).all(axis=(1, 2))
 
-    def spacing(self, corners: Floats) -> Floats:
+    def spacing(self) -> Floats:
         """The length that the edges at each vertex should have: at a node, that of its arcs.
 
         Where a tip almost touches another boundary, the field changes on every scale down to their
@@ -58,10 +58,11 @@ class Draft:
         lengths = np.bincount(ends, np.repeat(self.map.arcs.length, 2), len(self.map.nodes))
         spacing[self.vertex_of_node] = lengths / self.map.degrees
 
-        triangles = self.triangulation.triangles
-        triangle, corner = np.nonzero(np.isin(triangles, self._tips))
-        edges = norm(corners[triangle, corner] - corners[triangle, corner - 1])
-        np.minimum.at(spacing, triangles[triangle, corner], _LONGEST_AT_TIP * edges)
+        if len(self._tips):
+            triangles, corners = self.triangulation.triangles, self.triangulation.corners()
+            triangle, corner = np.nonzero(np.isin(triangles, self._tips))
+            edges = norm(corners[triangle, corner] - corners[triangle, corner - 1])
+            np.minimum.at(spacing, triangles[triangle, corner], _LONGEST_AT_TIP * edges)
         return spacing
 
     def refine(self, to_split: Flags, points: Floats, spacing: Floats, near: Integers) -> None:

@@ -32,7 +32,8 @@ class Mesh:
         The region (elements,) of each element. Region 0 is the matrix. The inner of two regions is
         the one with the higher number.
     bends
-        The Bézier control points (elements, 2, n), less those of the straight triangle.
+        The Bézier control points (elements, 2, n), less those of the straight triangle. A large
+        mesh has them in single precision, if that is as accurate as was asked.
     misfit
         The distance (elements,) of the edges from the true curves, over the element's thickness.
     interface_elements
@@ -122,11 +123,13 @@ class Mesh:
 
     def _along(self, sides: Integers) -> Floats:
         """The points of each side at an arc's nodes, measured from its start."""
-        points = np.empty((len(sides), len(NODES), 2))
-        for edge, basis in enumerate(bezier.on_edges()):
-            own = sides % 3 == edge
-            points[own] = np.tensordot(self.controls(sides[own] // 3), basis, (2, 1)).mT
-        return points - points[:, :1]
+        element, edge = np.divmod(sides, 3)
+        rows = (2 * element[:, None] + [0, 1]) * self.bends.shape[2]
+        bends = self.bends.take(rows[..., None] + bezier.edge_controls()[edge, None])
+        corners = self.corners.reshape(-1, 2)
+        chords = corners.take(next_side(sides), axis=0) - corners.take(sides, axis=0)
+        points = np.tensordot(bends, bezier.on_edge(), (2, 1)) + chords[..., None] * NODES
+        return (points - points[..., :1]).mT
 
 
 def controls(corners: Floats, bends: Floats) -> Floats:

@@ -7,15 +7,16 @@ between two arcs is left alone, as only large angles do harm.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from microstructures.arrays import Flags, Floats, Integers, norm
+from microstructures.arrays import Flags, Floats, Integers, chunks, distinct, norm
 from microstructures.errors import InputError, MeshError
 from microstructures.geometry.neighbours import close_pairs, periodic_tree
-from microstructures.geometry.regions import Geometry, RegionMap
+from microstructures.geometry.regions import OUTSIDE, Geometry, RegionMap
 from microstructures.meshing import bezier
-from microstructures.meshing.curved import Curved, bend, finish
+from microstructures.meshing.curved import Curved, finish
 from microstructures.meshing.draft import Draft
 from microstructures.meshing.mesh import Mesh
 from microstructures.meshing.triangulation import circumcircles
@@ -61,7 +62,13 @@ def mesh_cell(cell: Geometry, mesh_size: float | None = None, accuracy: float = 
     >>> sorted(set(mesh.regions.tolist()))  # the matrix and the disc
     [0, 1]
     """
-    region_map = cell.region_map
+    return mesh_map(cell.region_map, mesh_size, accuracy)
+
+
+def mesh_map(
+    region_map: RegionMap, mesh_size: float | None, accuracy: float, coarseness: float = 1
+) -> Mesh:
+    """As `mesh_cell`. Away from short arcs, the elements grow `coarseness` times as fast."""
     longest = _longest_edge(region_map.size, mesh_size)
     largest_slivers = max(accuracy, 1e-14) * region_map.curves.radii**2
     region_map = region_map.refined(
@@ -69,7 +76,7 @@ def mesh_cell(cell: Geometry, mesh_size: float | None = None, accuracy: float = 
             (arcs.length > 0.8 * longest) | (arcs.error * arcs.length > largest_slivers[arcs.curve])
         )
     )
-    return _refine(Draft(region_map, longest), longest)
+    return _refine(Draft(region_map, longest), longest, accuracy, coarseness)
 
 
 def _longest_edge(size: Floats, mesh_size: float | None) -> float:
@@ -87,6 +94,7 @@ def _longest_edge(size: Floats, mesh_size: float | None) -> float:
 class _Sizes:
     """The circumcircle of each triangle, and how it compares with its neighbourhood."""
 
+    triangles: Integers  # which ones these are, in rising order
     centres: Floats
     radii: Floats
     large: Flags  # it would do better with a point inside
@@ -94,18 +102,19 @@ class _Sizes:
     too_long: Flags  # its edges may exceed the longest that is allowed
 
     @classmethod
-    def of(cls, draft: Draft, corners: Floats, in_cell: Flags, longest: float) -> "_Sizes":
+    def of(cls, draft: Draft, triangles: Integers, longest: float, coarseness: float) -> "_Sizes":
+        triangulation = draft.triangulation
+        corners = triangulation.corners(triangles)
         centres, radii = circumcircles(corners)
         centres, clear_radii = _drawn_in(corners, centres, radii)
         if not draft.map.periodic:  # A centre beyond the border asks for a node on it.
-            centres -= draft.triangulation.shifts[:, 0] * draft.triangulation.period
+            centres -= triangulation.shifts[triangles, 0] * triangulation.period
             centres = np.clip(centres, 0, draft.map.size)
-        grading = radii / draft.spacing(corners)[draft.triangulation.triangles].min(axis=1)
-        too_long = in_cell & (radii > longest / 2)
-        large, too_large = (
-            too_long | (in_cell & (grading > limit)) for limit in (_GRADING, _WORST_GRADING)
-        )
-        return cls(centres, clear_radii, large, too_large, too_long)
+        spacing = draft.spacing()[triangulation.triangles[triangles].T].min(axis=0)
+        grading = radii / (coarseness * spacing)
+        too_long = radii > longest / 2
+        large, too_large = (too_long | (grading > limit) for limit in (_GRADING, _WORST_GRADING))
+        return cls(triangles, centres, clear_radii, large, too_large, too_long)
 
 
 def _drawn_in(corners: Floats, centres: Floats, radii: Floats) -> tuple[Floats, Floats]:
@@ -120,31 +129,48 @@ def _drawn_in(corners: Floats, centres: Floats, radii: Floats) -> tuple[Floats, 
     return centres, np.minimum(radii, limit)
 
 
-def _refine(draft: Draft, longest: float) -> Mesh:
+def _refine(draft: Draft, longest: float, accuracy: float, coarseness: float) -> Mesh:
     most_points = min(_MOST_POINTS, 100_000 + 100 * len(draft))
     shortest = _SHORTEST_ARC * draft.map.size.max()
-    unsettled = np.ones(len(draft), bool)  # the vertices that are new, or in a distorted element
+    triangulation = draft.triangulation
+    sizes_of = partial(_Sizes.of, draft, longest=longest, coarseness=coarseness)
+    # Only the triangles around these vertices can have a fault. Late rounds have few of them.
+    watched = np.ones(len(draft), bool)
+    suspect = np.ones(len(draft), bool)  # the vertices that are new, or in a distorted element
     for _ in range(_ROUNDS):
-        corners = draft.triangulation.corners()
         in_cell = draft.in_cell()
-        curved, sizes = bend(draft, corners, in_cell), _Sizes.of(draft, corners, in_cell, longest)
+        triangles = np.flatnonzero(triangulation.around(watched) & in_cell)
+        curved, sizes = Curved.among(draft, triangles), sizes_of(triangles)
+        # An arc is unfit if its chord is no edge, or faces a nearly flat angle.
+        ends = draft.vertex_of_node[draft.map.ends]
+        sides_needed = 1 + (draft.map.sides[:, 1] != OUTSIDE)
+        unfit = watched[ends.T].any(axis=0) & (curved.fitting_sides() < sides_needed)
+        ratios = curved.sampled_jacobian_ratios(triangulation.around(suspect)[curved.elements])
+        distorted = curved.elements[ratios < _JACOBIAN_RATIO]
 
-        vertices = draft.triangulation.triangles[curved.elements]
-        suspects = np.count_nonzero(unsettled[vertices], axis=1) > 0
-        sampled = curved.jacobian_ratios(bezier.sampled_jacobian_ratio, suspects)
-        distorted = sampled < _JACOBIAN_RATIO
-        if not (curved.unfit.any() or sizes.too_large.any() or distorted.any()):
-            every = np.ones(len(vertices), bool)
-            proven = curved.jacobian_ratios(bezier.proven_jacobian_ratio, every)
-            distorted = proven < _JACOBIAN_RATIO / 10
-            if not distorted.any():
-                return finish(draft, in_cell, curved)
+        if not (unfit.any() or sizes.too_large.any() or len(distorted)):
+            mesh, elements = finish(draft, in_cell, accuracy)
+            distorted = elements[
+                _proven_jacobian_ratios(mesh, len(elements)) < _JACOBIAN_RATIO / 10
+            ]
+            if not len(distorted):
+                return mesh
+            triangles = np.union1d(triangles, distorted)
+            curved, sizes = Curved.among(draft, triangles), sizes_of(triangles)
 
-        to_split, chosen = _next_points(draft.map, curved, sizes, distorted)
-        near = draft.triangulation.triangles[chosen, 0]
+        is_distorted = np.isin(curved.elements, distorted)
+        to_split, chosen = _next_points(draft.map, curved, sizes, unfit, is_distorted)
+        near = triangulation.triangles[triangles[chosen], 0]
+        of_distorted = triangulation.triangles[distorted]
+        of_large = triangulation.triangles[triangles[sizes.large]]
+        known = len(draft)
         draft.refine(to_split, sizes.centres[chosen], sizes.radii[chosen], near)
-        unsettled = np.arange(len(draft)) >= len(unsettled)
-        unsettled[vertices[distorted]] = True
+
+        suspect = np.arange(len(draft)) >= known
+        suspect[of_distorted] = True
+        watched = suspect.copy()
+        watched[triangulation.triangles[triangulation.around(suspect)]] = True
+        watched[of_large] = watched[ends[to_split]] = True
         if len(draft) > most_points or draft.map.arcs.length.min(initial=np.inf) < shortest:
             break
 
@@ -157,18 +183,27 @@ def _refine(draft: Draft, longest: float) -> Mesh:
     )
 
 
+def _proven_jacobian_ratios(mesh: Mesh, count: int) -> Floats:
+    """Those of the first elements."""
+    ratios = np.empty(count)
+    for part in chunks(count):
+        ratios[part] = bezier.proven_jacobian_ratio(mesh.controls(part)[: len(ratios[part])])
+    return ratios
+
+
 def _next_points(
-    region_map: RegionMap, curved: Curved, sizes: _Sizes, distorted: Flags
+    region_map: RegionMap, curved: Curved, sizes: _Sizes, unfit: Flags, distorted: Flags
 ) -> tuple[Flags, Integers]:
-    """Which arcs to split, and which triangles give their circumcentres as new points."""
+    """Which arcs to split, and which of the `sizes` give their circumcentres as new points."""
     starts, stops = region_map.end_points.swapaxes(0, 1)
     chords = norm(stops - starts)
 
     # 1. Large triangles want a point. So do distorted ears, which have two sides on arcs: where
     # those meet smoothly the element is flat, however short they are.
-    is_ear = (curved.arcs >= 0).sum(axis=1) > 1
-    ears = curved.elements[distorted & is_ear]
-    wanting = np.union1d(np.flatnonzero(sizes.large), ears)
+    own_arcs = curved.arcs[distorted]
+    places = np.searchsorted(sizes.triangles, curved.elements[distorted])
+    ears = places[(own_arcs >= 0).sum(axis=1) > 1]
+    wanting = distinct(np.r_[np.flatnonzero(sizes.large), ears])
 
     # 2. A point must keep clear of the chords.
     point, blocking_arc, _ = close_pairs(
@@ -179,18 +214,17 @@ def _next_points(
         region_map.period,
     )
     blocked = wanting[point]
-    unblocked = np.setdiff1d(wanting, blocked)
+    unblocked = np.delete(wanting, point)
 
     # 3. An arc that blocks a point is split in its place, if the arc is too long for that spot
     # or the point cannot be done without.
     gives_way = (chords[blocking_arc] > 1.5 * sizes.radii[blocked]) | sizes.too_long[blocked]
     gives_way |= np.isin(blocked, ears)
-    to_split = curved.unfit.copy()
+    to_split = unfit.copy()
     to_split[blocking_arc[gives_way]] = True
 
     # 4. A distorted element that none of this replaces has its longest arc split.
-    replaced = np.isin(curved.elements, np.r_[unblocked, blocked[gives_way]])
-    own_arcs = curved.arcs[distorted & ~replaced]
+    own_arcs = own_arcs[~np.isin(places, np.r_[unblocked, blocked[gives_way]])]
     longest = np.where(own_arcs >= 0, chords[own_arcs], 0).argmax(axis=1)
     to_split[own_arcs[np.arange(len(own_arcs)), longest]] = True
 
@@ -204,11 +238,13 @@ def _next_points(
 def _spread_out(points: Floats, radii: Floats, period: Floats) -> Integers:
     """A choice of the points, the larger circles first, with none far inside another's circle."""
     chosen = np.argsort(-radii, kind="stable")
-    while len(chosen) > 1:
-        distance, other = periodic_tree(points[chosen], period).query(points[chosen], k=8)
-        rank = np.arange(len(chosen))[:, None]
-        crowded = ((other < rank) & (distance < 0.8 * radii[chosen, None])).any(axis=1)
-        if not crowded.any():
-            break
-        chosen = chosen[~crowded]
+    is_open = np.ones(len(chosen), bool)  # whether it may still lie in another's circle
+    while is_open.any():
+        rank = np.flatnonzero(is_open)
+        tree, asking = periodic_tree(points[chosen], period), chosen[rank]
+        distance, other = tree.query(points[asking], k=8)
+        is_close = distance < 0.8 * radii[asking, None]
+        crowded = rank[(is_close & (other < rank[:, None])).any(axis=1)]
+        is_open[rank] = is_close[:, -1] & (len(crowded) > 0)  # more may be close than were found
+        chosen, is_open = np.delete(chosen, crowded), np.delete(is_open, crowded)
     return chosen

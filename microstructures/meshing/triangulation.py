@@ -9,7 +9,7 @@ Side 3 t + e is edge e of triangle t. It starts at corner 3 t + e, and runs anti
 
 import numpy as np
 
-from microstructures.arrays import Flags, Floats, Integers, cross, dot, norm
+from microstructures.arrays import Flags, Floats, Integers, cross, distinct, dot, norm
 from microstructures.errors import MeshError
 from microstructures.meshing.mesh import next_side, previous_side
 
@@ -36,9 +36,14 @@ class Triangulation:
         """(triangles, 3, 2)"""
         return self._shift.reshape(-1, 3, 2)
 
-    def corners(self) -> Floats:
+    def corners(self, which: Integers | slice = slice(None)) -> Floats:
         """(triangles, 3, 2)"""
-        return self.points[self.triangles] + self.shifts * self.period
+        return self.points.take(self.triangles[which], axis=0) + self.shifts[which] * self.period
+
+    def around(self, vertices: Flags) -> Flags:
+        """Whether each triangle has one of these vertices."""
+        first, second, third = vertices[self.triangles].T
+        return first | second | third
 
     def add(self, points: Floats, near: Integers) -> Integers:
         """Add points, each not far from the vertex `near`. Returns their numbers."""
@@ -132,7 +137,7 @@ class Triangulation:
 
     def _flip_until_delaunay(self, suspects: Integers) -> None:
         for _ in range(_MOST_STEPS):
-            suspects = np.unique(np.minimum(suspects, self._opposite[suspects]))
+            suspects = distinct(np.minimum(suspects, self._opposite[suspects]))
             wrong = suspects[self._is_not_delaunay(suspects)]
             if not len(wrong):
                 return
