@@ -3,6 +3,7 @@
 hard_spheres    the contact value of the pair correlation, measured and in theory
 boxes           seeded boxes of spheres, and checks of their bounds
 pictures        seeded random pictures, and checks of their results
+plies           pictures of dense fibres whose true places are known
 tilings         seeded random layers, walls and grains, with their exact conductivities
 """
 
