@@ -5,15 +5,18 @@ import numpy as np
 from fem.solver.machine import available_memory
 from microstructures.arrays import Integers
 
+_IN_SINGLE_PRECISION = 0.7  # of the memory; measured
+
 
 def memory_needed(elements: int, order: float) -> float:
-    """An estimate of the peak, in bytes."""
+    """An estimate of the peak, in bytes, with the equations in double precision."""
     return elements * (1500 + 170 * order**2 + 11 * order**3)
 
 
-def check_capacity(orders: Integers) -> None:
+def check_capacity(orders: Integers, precision: type[np.floating]) -> None:
     order = float(np.mean(orders**3.0) ** (1 / 3))
-    needed, available = memory_needed(len(orders), order), available_memory()
+    share = _IN_SINGLE_PRECISION if precision is np.float32 else 1
+    needed, available = share * memory_needed(len(orders), order), available_memory()
     if needed > available:
         raise MemoryError(
             f"{len(orders):,} elements of about order {order:.0f} need about {needed / 1e9:.1f} GB "

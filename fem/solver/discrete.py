@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem.solver.bounds import Bounds, Errors, combined, evaluate, gaps
+from fem.solver.capacity import check_capacity
 from fem.solver.elements import Elements, condense
 from fem.solver.linear import minimise
 from fem.solver.medium import Medium
@@ -42,8 +43,9 @@ def solve_mesh(
     The equations are in single precision where that is enough, unless `double` is set.
     """
     precision = np.float64 if double else precision_for(mesh, medium, accuracy)
+    orders = np.broadcast_to(order, len(mesh))
+    check_capacity(orders, precision)
     with own_threads():
-        orders = np.broadcast_to(order, len(mesh))
         return solve_elements(condense(mesh, medium.stretch, orders, precision), medium, accuracy)
 
 

@@ -21,7 +21,7 @@ from fem.solver.basis import Rule, rule
 from fem.solver.elements import Elements
 from fem.solver.problems import Loading
 from fem.solver.system import Field, Term
-from fem.solver.threads import in_parallel
+from fem.solver.threads import LARGE_ARRAY, in_parallel
 from microstructures.arrays import Floats
 from microstructures.meshing import bezier
 
@@ -107,7 +107,8 @@ def _add_interfaces(
         problems = zip(loading.problems, coefficients, strict=True)
         return np.array([each.on_interface(quadrature).weighted(own) for each, own in problems])
 
-    fine, coarse = in_parallel(fluxes_by, [rule(order, fine=True), rule(order)])
+    rules = rule(order, fine=True), rule(order)
+    fine, coarse = in_parallel(fluxes_by, rules, pays=len(neighbours) > LARGE_ARRAY)
     share_out(energies.fine, _squares(fine))
     share_out(energies.coarse, _squares(coarse))
     flux_of_jump, flux_of_stream = fine

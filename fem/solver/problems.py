@@ -24,7 +24,7 @@ from fem.solver.elements import Elements
 from fem.solver.medium import Medium
 from fem.solver.numbering import Numbering, number
 from fem.solver.system import System, Term
-from fem.solver.threads import in_parallel
+from fem.solver.threads import LARGE_ARRAY, in_parallel
 from fem.solver.weights import Weights, finite, with_rigid_parts
 from microstructures import Mesh
 from microstructures.arrays import Floats, Integers, cross, norm
@@ -104,6 +104,7 @@ def loadings(elements: Elements, medium: Medium) -> list[Loading]:
         temperature, stream = in_parallel(
             lambda own: _problem(elements, interfaces, *own),
             zip(weights, (True, False), strict=True),
+            pays=len(mesh) > LARGE_ARRAY,
         )
         conducting = temperature.numbering.short_circuits
         blocked = stream.numbering.short_circuits @ ROTATION

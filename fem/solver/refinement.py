@@ -9,7 +9,6 @@ import numpy as np
 
 from fem.solver.basis import HIGHEST_ORDER
 from fem.solver.bounds import Errors
-from fem.solver.capacity import check_capacity
 from fem.solver.discrete import Discrete, solve_elements, solve_mesh
 from fem.solver.elements import Elements
 from fem.solver.marking import Design, beyond_grading, improved, kinks
@@ -170,7 +169,6 @@ class Refinement:
     ) -> Discrete:
         has_stalled = accuracy < _LINEAR_SOLVER * self.tolerance
         with _stuck_at(best):
-            check_capacity(design.orders)
             discrete = solve_mesh(
                 design.mesh, medium, design.orders, accuracy, double=self.reused or has_stalled
             )

@@ -79,7 +79,8 @@ class Term:
 
     def forces(self, coefficients: Floats) -> Floats:
         """weight × matrix c for coefficients (..., pieces, coefficients), in the same precision."""
-        products = applied(self.matrices, coefficients.astype(self.matrices.dtype, copy=False))
+        rounded = coefficients.astype(self.matrices.dtype, copy=False)
+        products = applied(self.matrices.mT, rounded)  # symmetric, and faster this way round
         return self.weights[:, None].astype(coefficients.dtype) * products
 
     def energies(self, field: Field) -> Floats:
@@ -122,5 +123,7 @@ class System:
         return forces.T, energy
 
     def energy(self, field: Field) -> Floats:
-        energies = in_parallel(lambda part: part.energies(field).sum(axis=0), self.parts)
+        energies = in_parallel(
+            lambda part: part.energies(field).sum(axis=0), self.parts, pays=len(self.parts) > 2
+        )
         return sum(energies, np.zeros((field.values.shape[1],) * 2))

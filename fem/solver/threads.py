@@ -11,6 +11,7 @@ from threadpoolctl import ThreadpoolController
 
 from fem.solver.machine import available_cores, whole_variable
 
+LARGE_ARRAY = 10_000  # rows, from which even simple operations pay for a thread
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
@@ -37,10 +38,15 @@ def own_threads() -> Iterator[None]:
         _threads.reset(token)
 
 
-def in_parallel(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
-    """If there are more threads than items, each item's work may use its share of them in turn."""
+def in_parallel(
+    work: Callable[[Item], Outcome], items: Iterable[Item], pays: bool = True
+) -> list[Outcome]:
+    """If there are more threads than items, each item's work may use its share of them in turn.
+
+    Threads do not pay for work on small arrays, where they mostly wait for Python's lock.
+    """
     items, threads = list(items), _threads.get() or 1
-    if (workers := min(threads, len(items))) < 2:
+    if (workers := min(threads, len(items))) < 2 or not pays:
         return [work(item) for item in items]
     share = threads // workers
     pool = ThreadPoolExecutor(workers - 1, initializer=_threads.set, initargs=(share,))
