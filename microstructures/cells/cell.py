@@ -175,7 +175,8 @@ class Cell:
     @cached_property
     def smallest_gap(self) -> float:
         """The shortest distance between two particles or periodic copies: 0 if any overlap."""
-        return contact.smallest_gap(self.interfaces, self.overlaps == "allow")
+        gap = contact.smallest_gap(self.interfaces, self.overlaps == "allow")
+        return 0.0 if self.overlaps == "allow" and gap < 1.001 * self.closed_gap else gap
 
     @property
     def closed_gap(self) -> float:

@@ -78,16 +78,22 @@ class Snapping:
         edge, vertex, starts, chords = edge[near], vertex[other], starts[near], chords[near]
         points = edges.vertices[vertex] + shift * self.period
 
-        gaps = np.abs(cross(points - starts, chords)) / norm(chords)
-        is_end = np.minimum(norm(points - starts), norm(points - starts - chords)) < rounding
+        lengths = norm(chords)
+        along = dot(points - starts, chords) / lengths
+        gaps = np.abs(cross(points - starts, chords)) / lengths
+        is_end = np.minimum(along, lengths - along) < rounding
         same_body = self.body[edges.curve[edge]] == self.body[edges.curve[vertex]]
         is_own = same_body & ~shift.any(axis=1) & ~edges.is_junction[vertex]
-        on_edge = np.flatnonzero((gaps < self.distance) & ~is_end & ~is_own)
+        found = np.flatnonzero((gaps < self.distance) & ~is_end & ~is_own)
 
-        share = dot(points - starts, chords) / dot(chords, chords)
-        t = edges.start[edge] + share * (edges.stop - edges.start)[edge]
+        # Of two nodes that lie opposite each other across an edge, it takes the first.
+        found = found[np.lexsort((along[found], edge[found]))]
+        pair = np.flatnonzero((np.diff(edge[found]) == 0) & (np.diff(along[found]) < rounding))
+        found = np.delete(found, pair + (vertex[found[pair]] < vertex[found[pair + 1]]))
+
+        t = edges.start[edge] + along / lengths * (edges.stop - edges.start)[edge]
         added = Edges(edges.curve[edge], t, points, edges.straight[edge], edges.node[vertex])
-        return added[on_edge], gaps[on_edge]
+        return added[found], gaps[found]
 
     def _onto_the_border(self, points: Floats) -> Floats:
         """The sides of a window stay where they are, so points that are close move to them."""

@@ -5,7 +5,7 @@ import numpy as np
 from microstructures.arrays import Flags, Floats, Integers, norm
 from microstructures.geometry.arcs import along, nearest_places
 from microstructures.geometry.neighbours import close_pairs
-from microstructures.geometry.regions import RegionMap
+from microstructures.geometry.regions import OUTSIDE, RegionMap
 
 
 def cuts(region_map: RegionMap, which: Flags) -> Floats:
@@ -31,6 +31,10 @@ def cuts(region_map: RegionMap, which: Flags) -> Floats:
 
     from_ends = np.minimum(s, 1 - s)
     facing = np.flatnonzero(distance < from_ends * arcs.length[arc] / 2)
-    best: Integers = facing[np.argsort(from_ends[facing], kind="stable")]  # the most central last
+    # The most central comes last, and so wins. But a window's side first takes a node that is there
+    # already: until it has, the arcs at that node reach no triangle, and are halved in each round.
+    is_urgent = (other[counts] < len(nodes)) & (region_map.sides[which][arc, 1] == OUTSIDE)
+    rank = np.where(is_urgent, 2 - distance / arcs.length[arc], from_ends)
+    best: Integers = facing[np.argsort(rank[facing], kind="stable")]
     parameters[arc[best]] = arcs.start[arc[best]] + s[best] * (arcs.stop - arcs.start)[arc[best]]
     return parameters

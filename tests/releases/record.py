@@ -243,6 +243,8 @@ def seeded_cells():
 
 
 def rows_of(family):
+    if hasattr(family, "points"):  # grains
+        return np.c_[family.points, family.angles]
     if family.centres.shape[1] == 3:
         return np.c_[family.centres, family.radii]
     return np.c_[family.centres, family.scales, family.angles]

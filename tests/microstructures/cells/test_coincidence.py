@@ -66,6 +66,27 @@ def test_chains_of_short_edges_that_run_together_are_a_near_miss(caplog):
     assert cell.region_map.has_matrix and "snap = 0.0002" in caplog.text
 
 
+def test_the_smallest_gap_is_that_after_snapping():
+    pair = (0, 0, 0.3, 0.3), (0.3001, 0, 0.6, 0.3)
+    assert blocks(*pair).smallest_gap == pytest.approx(1e-4)
+    assert blocks(*pair, snap=1e-3).smallest_gap == 0
+
+
+def test_two_corners_on_either_side_of_an_edge_leave_a_sound_map():
+    tips = Particles(
+        Outline([[0, 0], [0.1, 0.2], [-0.1, 0.2]]), [[0.5, 0.5009], [0.5, 0.4991]], 1, [0, 180]
+    )
+    layer = Particles(Outline(box(0, 0, 1, 0.5)), [[0, 0]])
+    cell = Cell(1, [layer, tips], overlaps="allow", snap=1e-3)
+    assert np.concatenate(cell.visible_areas) == pytest.approx([0.48, 0.02, 0.02], abs=5e-4)
+    assert set(mesh_cell(cell).regions) == {0, 1, 2, 3}
+
+
+def test_a_rounded_particle_on_the_side_of_a_window_needs_few_elements():
+    cell = Cell(1, [Particles(Capsule(2), [[0.5, 0.8]], 0.2)], boundary="mirror")
+    assert len(mesh_cell(cell)) < 1500
+
+
 def test_a_wide_gap_is_no_near_miss(caplog):
     assert halves(0.01).region_map.has_matrix and not caplog.text
 
