@@ -21,7 +21,6 @@ from studies.case.sensitivities import in_words, shares
 from studies.mean_field import conductivity_along_fibres, mori_tanaka_of_cell
 from studies.mean_field.along_fibres import fractions_of_cell
 from studies.mean_field.population import why_no_estimate
-from studies.output.labels import MODELLED
 from studies.output.text_table import TextTable
 from studies.output.warnings import collected, distinct
 
@@ -242,7 +241,7 @@ class Result(NamedRows):
         notes = [self.case.geometry.describe(self.cell), *self.notes]
         if (along := self.conductivity_along_fibres) is not None:
             notes.append(f"Along the fibres (normal to the plane, exact): {along:.6g} W/(m K).")
-        notes += [*in_words(self.sensitivities), MODELLED[self.case.dimension]]
+        notes += [*in_words(self.sensitivities), self.case.geometry.modelled]
         return summarise(self.solution, self.mori_tanaka, notes, self._own_estimates)
 
     def plot(

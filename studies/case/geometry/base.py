@@ -15,7 +15,7 @@ from microstructures.arrays import Floats
 from studies.case.families.family import CaseFamily
 from studies.case.keys import CaseKeys
 from studies.case.source import Source
-from studies.output.labels import counted
+from studies.output.labels import MODELLED, counted
 
 Made = TypeVar("Made")  # the type of a geometry's cell
 # Of the matrix, if there is one, and of each family.
@@ -177,6 +177,11 @@ class CaseGeometry(ABC, Generic[Made]):
     def own_estimates(self, media: Media, cell: Made | None = None) -> dict[str, Floats]:
         """The tensors of OWN_ESTIMATES, if this geometry has them in place of the schemes."""
         return {}
+
+    @property
+    def modelled(self) -> str:
+        """A sentence on the kind of material that a result stands for."""
+        return MODELLED[self.keys.dimension]
 
     def notes_on_cell(self, cell: Made) -> list[str]:
         """How the cell differs from what the case says."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from studies.output.labels import MODELLED, if_known
+from studies.output.labels import if_known
 from studies.sweep.definition.study import Study
 from studies.sweep.records import Row, Summary
 
@@ -16,7 +16,7 @@ def verdict(
     lines = [
         f"Rows: {len(rows):,}, of which {len(failures):,} failed. "
         f"Points: {len(summary):,}.{packing}",
-        MODELLED[study.case.dimension],
+        geometry.modelled,
         *geometry.notes_on_sweep(has_contacts=any(row.contacts > 0 for row in rows)),
     ]
     if failures:

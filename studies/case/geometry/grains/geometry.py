@@ -136,11 +136,19 @@ class GrainGeometry(CaseGeometry[Polycrystal]):
     def why_no_estimate(self) -> str:
         return _NO_MATRIX
 
+    @property
+    def modelled(self) -> str:
+        return "This is for a thin film, or for heat flow across columnar grains (2D)."
+
     def own_estimates(self, media: Media, cell: Polycrystal | None = None) -> dict[str, Floats]:
         return estimates_of_grains(cell or self.cell(), media[1])
 
     def notes_on_estimates(self) -> list[str]:
-        return [f"These values are for one cell. {self.describe(self.cell())}", *_SERIES]
+        return [
+            self.modelled,
+            f"These values are for one cell. {self.describe(self.cell())}",
+            *_SERIES,
+        ]
 
     def notes_on_estimate_of_cell(self) -> list[str]:
         return list(_SERIES)
