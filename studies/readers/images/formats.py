@@ -198,7 +198,7 @@ def _slice_index(name: str, count: int, slice: int | None) -> int:
     if slice is None and count > 1:
         raise InputError(
             f"{name} is a stack of {count} slices. Choose one, with slice = 1 to {count} below "
-            "[cell], or with --slice for kapitza example."
+            '[cell], or solve each with slice = "all".'
         )
     if slice is not None and not 1 <= slice <= count:
         raise InputError(f"slice is {slice}, but {name} has {count}. They are counted from 1.")
