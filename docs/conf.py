@@ -19,7 +19,7 @@ autodoc_member_order = "alphabetical"
 autodoc_typehints = "none"  # the docstrings give the types in words, with their units
 autodoc_preserve_defaults = True
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]  # one entry may name several
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
