@@ -13,7 +13,7 @@ def memory_needed(elements: int, order: float) -> float:
     return elements * (1500 + 170 * order**2 + 11 * order**3)
 
 
-def check_capacity(orders: Integers, precision: type[np.floating]) -> None:
+def check_capacity(orders: Integers, precision: type[np.floating] = np.float64) -> None:
     order = float(np.mean(orders**3.0) ** (1 / 3))
     share = _IN_SINGLE_PRECISION if precision is np.float32 else 1
     needed, available = share * memory_needed(len(orders), order), available_memory()

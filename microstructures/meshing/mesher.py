@@ -141,18 +141,14 @@ def _refine(draft: Draft, longest: float, accuracy: float, coarseness: float) ->
         in_cell = draft.in_cell()
         triangles = np.flatnonzero(triangulation.around(watched) & in_cell)
         curved, sizes = Curved.among(draft, triangles), sizes_of(triangles)
-        # An arc is unfit if its chord is no edge, or faces a nearly flat angle.
-        ends = draft.vertex_of_node[draft.map.ends]
-        sides_needed = 1 + (draft.map.sides[:, 1] != OUTSIDE)
-        unfit = watched[ends.T].any(axis=0) & (curved.fitting_sides() < sides_needed)
+        unfit = _unfit_arcs(draft, curved, watched)
         ratios = curved.sampled_jacobian_ratios(triangulation.around(suspect)[curved.elements])
         distorted = curved.elements[ratios < _JACOBIAN_RATIO]
 
         if not (unfit.any() or sizes.too_large.any() or len(distorted)):
             mesh, elements = finish(draft, in_cell, accuracy)
-            distorted = elements[
-                _proven_jacobian_ratios(mesh, len(elements)) < _JACOBIAN_RATIO / 10
-            ]
+            proven = _proven_jacobian_ratios(mesh, len(elements))
+            distorted = elements[proven < _JACOBIAN_RATIO / 10]
             if not len(distorted):
                 return mesh
             triangles = np.union1d(triangles, distorted)
@@ -163,14 +159,14 @@ def _refine(draft: Draft, longest: float, accuracy: float, coarseness: float) ->
         near = triangulation.triangles[triangles[chosen], 0]
         of_distorted = triangulation.triangles[distorted]
         of_large = triangulation.triangles[triangles[sizes.large]]
-        known = len(draft)
+        of_split, known = draft.vertex_of_node[draft.map.ends[to_split]], len(draft)
         draft.refine(to_split, sizes.centres[chosen], sizes.radii[chosen], near)
 
         suspect = np.arange(len(draft)) >= known
         suspect[of_distorted] = True
         watched = suspect.copy()
         watched[triangulation.triangles[triangulation.around(suspect)]] = True
-        watched[of_large] = watched[ends[to_split]] = True
+        watched[of_large] = watched[of_split] = True
         if len(draft) > most_points or draft.map.arcs.length.min(initial=np.inf) < shortest:
             break
 
@@ -181,6 +177,13 @@ def _refine(draft: Draft, longest: float, accuracy: float, coarseness: float) ->
         f"No valid mesh was found{where}. Round any cusp, and widen the narrowest gap. Where "
         "boundaries touch, move the particles apart or let them overlap more."
     )
+
+
+def _unfit_arcs(draft: Draft, curved: Curved, watched: Flags) -> Flags:
+    """The arcs at watched vertices whose chord is no edge, or faces a nearly flat angle."""
+    is_watched = watched[draft.vertex_of_node[draft.map.ends.T]].any(axis=0)
+    sides_needed = 1 + (draft.map.sides[:, 1] != OUTSIDE)
+    return is_watched & (curved.fitting_sides() < sides_needed)
 
 
 def _proven_jacobian_ratios(mesh: Mesh, count: int) -> Floats:

@@ -130,6 +130,6 @@ if __name__ == "__main__":
     ratios = [race(case, ngsolve, NGSOLVE[case], rounds=5) for case in small]
     print(f"geometric mean {np.exp(np.log(ratios).mean()):.2f}, least {min(ratios):.2f}")
     if not options.small:
-        race(large, ngsolve, NGSOLVE[large], rounds=1)
+        race(large, ngsolve, NGSOLVE[large], rounds=3)
         for case, settings in SCIKIT_FEM.items():
             race(case, scikit_fem, settings, rounds=1)

@@ -8,6 +8,7 @@ from fem.solver.discrete import solve_mesh
 from microstructures import (
     Cell,
     Circle,
+    Ellipse,
     InputError,
     Outline,
     OverlapError,
@@ -16,6 +17,7 @@ from microstructures import (
     Rectangle,
     Shape,
     mesh_cell,
+    random_cell,
 )
 
 DISCS = Cell(1.0, [Particles(Circle(), [[0.5, 0.5]], np.sqrt(0.7 / np.pi))])
@@ -173,3 +175,18 @@ def test_a_hopeless_corner_is_given_up_early_with_bounds_that_still_hold():
     best, joined = error.value.solution, homogenize(discs, 1.0, Material(1000.0))
     assert len(best.mesh) < 5000
     assert 1 < best.lower[0, 0] < joined.upper[0, 0]
+
+
+def test_the_mismatch_is_that_of_a_disc_in_series_with_its_interface():
+    phases = Phases(DISCS)
+    assert phases.medium(1, Material(3)).mismatch(1.0) == pytest.approx(0.5)
+    assert phases.medium(1, Material(2, conductance=4)).mismatch(0.5) == pytest.approx(0)
+    assert phases.medium(1, Material(0)).mismatch(1.0) == 1
+    assert phases.medium(1, Material(np.inf)).mismatch(1.0) == 1
+
+
+def test_a_low_contrast_meets_the_tolerance_on_a_coarser_mesh():
+    cell = random_cell(Ellipse(3), count=8, volume_fraction=0.4, seed=2)
+    solution = homogenize(cell, 1.0, Material(2.0))
+    assert len(solution.mesh) < 0.95 * len(mesh_cell(cell))
+    assert solution.gap <= 1e-4
