@@ -50,6 +50,12 @@ def recall(warnings: Iterable[str]) -> None:
                 found.append(warning)
 
 
+def warn_of_result(logger: logging.Logger, warning: str) -> None:
+    """Log a warning that the result must keep even if the program has turned logging off."""
+    recall([warning])
+    logger.warning("%s", warning)
+
+
 def so_far() -> list[str]:
     """The warnings of the outermost block, which is the whole command."""
     return list(next(iter(_collections.get()), ()))

@@ -19,7 +19,7 @@ from studies.analyses.fitting.result import Fit, Parameter
 from studies.analyses.fitting.specimens import Measurements, read_specimens
 from studies.case import CaseError, CaseLike, as_case, suggestion
 from studies.output.progress import progress_bar
-from studies.output.warnings import collected, distinct
+from studies.output.warnings import collected, distinct, warn_of_result
 
 logger = logging.getLogger(__name__)
 
@@ -99,7 +99,7 @@ def fit(
         parameters = dict(zip(names, map(_parameter, keys.start, best.x, found), strict=True))
 
         for warning in cautions.on_fit(specimens, parameters, best, found, reach):
-            logger.warning("%s", warning)
+            warn_of_result(logger, warning)
 
     return Fit(
         parameters,

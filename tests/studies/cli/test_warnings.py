@@ -2,14 +2,17 @@
 
 import html
 import json
+import logging
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import studies
 from tests.helpers import table
+from tests.helpers.pictures import keys_for
 
 # Its three warnings come from a table, from the keys, and from the map of regions.
 CASE = """
@@ -58,6 +61,18 @@ def test_results_in_python_have_them_however_often_the_case_is_used():
     assert among(case.warnings) == among(studies.estimate(case).warnings) == {OF_TABLE, OF_KEYS}
     for _ in range(2):
         assert among(studies.solve(case).warnings) == {OF_TABLE, OF_KEYS, OF_CELL}
+
+
+def test_images_and_fits_keep_their_warnings_when_logging_is_off():
+    noise = np.random.default_rng(0).integers(0, 2, (12, 12))
+    logging.disable(logging.WARNING)
+    try:
+        image = studies.solve(keys_for(noise) | {"solver": {"half_pixel": False}})
+        fit = studies.fit("case.toml", 100.0, free="inclusions.conductivity")
+    finally:
+        logging.disable(logging.NOTSET)
+    assert "one pixel" in " ".join(image.warnings)
+    assert "out of reach" in " ".join(fit.warnings)
 
 
 def test_a_program_that_does_not_set_up_logging_still_prints_them_once():

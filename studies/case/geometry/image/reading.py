@@ -16,6 +16,7 @@ from studies.case.geometry.image import flaws
 from studies.case.geometry.image.angles import angles_of_labels
 from studies.case.keys import CaseKeys, CellKeys
 from studies.case.source import Source
+from studies.output.warnings import warn_of_result
 from studies.readers.images import SQUARE_ENOUGH, Picture, Selection, label_pixels, parse_selection
 from studies.readers.images.colours import channels
 from studies.readers.tables import METRES
@@ -142,7 +143,7 @@ def _read(keys: CaseKeys, families: Sequence[CaseFamily], source: Source) -> Cas
 
 def _warn(warnings: Iterable[str], picture: Picture, cell: CellKeys) -> None:
     for warning in warnings:
-        logger.warning("%s", flaws.with_its_slice(warning, picture.slices, cell))
+        warn_of_result(logger, flaws.with_its_slice(warning, picture.slices, cell))
 
 
 def _backdrop(picture: Picture) -> np.ndarray:
