@@ -37,7 +37,7 @@ def on_what_has_no_effect(family: CaseFamily, overlaps: str) -> Iterator[str]:
     if family.contact_conductance is not None and overlaps == "refuse":
         yield (
             f"{family.label}.contact_conductance has no effect, because no particles overlap. To "
-            'get contacts, set packing.method = "overlapping" or cell.overlaps = "allow".'
+            'get contacts in 2D, set packing.method = "overlapping" or cell.overlaps = "allow".'
         )
     if family.visible_areas is not None and not family.visible_areas.any():
         yield (

@@ -231,6 +231,8 @@ def _beyond_a_box(keys: CaseKeys, families: Sequence[CaseFamily]) -> Iterator[tu
         yield 'cell.overlaps is "allow", but spheres that overlap cannot be solved', "Leave it out"
     if keys.cell.boundary == "mirror":
         yield 'cell.boundary is "mirror", but a box of spheres must be periodic', "Leave it out"
+    if keys.cell.snap is not None:
+        yield "cell.snap is for edges in 2D, and spheres have none", "Leave it out"
     no_tensors = "conductivity is a tensor, but a box of spheres is solved only with numbers"
     if np.ndim(keys.matrix.conductivity):
         yield f"matrix.{no_tensors}", "Give a number"

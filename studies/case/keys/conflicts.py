@@ -32,13 +32,13 @@ def refuse_conflicts(keys: CaseKeys) -> None:
     if not keys.has_matrix and (method == "overlapping" or not can_span):
         raise CaseError(
             "matrix is missing. Give a table [matrix] with its conductivity. It may be left out "
-            'only if the inclusions fill the cell, with cell.overlaps = "allow".'
+            'only in 2D, if the inclusions fill the cell, with cell.overlaps = "allow".'
         )
     if keys.matrix.conductivity == 0 and not can_span:
         raise CaseError(
             "matrix.conductivity is 0, so no heat can pass between separate particles. Give a "
-            'number above zero, or let the particles overlap with packing.method = "overlapping" '
-            'or cell.overlaps = "allow".'
+            "number above zero, or, in 2D, let the particles overlap with packing.method = "
+            '"overlapping" or cell.overlaps = "allow".'
         )
     conduct = (f.conductivity or (f.coating and f.coating.conductivity) for f in keys.inclusions)
     if keys.matrix.conductivity == 0 and not any(conduct):

@@ -150,6 +150,7 @@ def test_spheres_that_overlap_by_rounding_are_refused_with_a_line_that_shrinks_t
         ({}, {"packing": {"method": "overlapping"}}, "packing.method"),
         ({}, {"packing": {"method": "hexagonal"}}, "packing.method"),
         ({}, {"solver": {"order": 3}}, "solver.order"),
+        ({}, {"cell": {"snap": 1e-3}}, "cell.snap"),
     ],
 )
 def test_what_a_box_cannot_hold_is_refused_by_its_key_and_left_to_estimate(family, tables, key):
