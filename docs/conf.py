@@ -33,6 +33,7 @@ def setup(app):
     app.add_lexer("csv", TextLexer)
     app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
     app.connect("autodoc-process-docstring", leave_out_the_map)
+    app.connect("autodoc-process-docstring", keep_the_sentence_whole, priority=0)
 
 
 def write_formula(writer, formula):
@@ -45,3 +46,9 @@ def leave_out_the_map(app, kind, name, member, options, lines):
     """A package's docstring goes on to list its modules, which are not public."""
     if kind == "module":
         del lines[1:]
+
+
+def keep_the_sentence_whole(app, kind, name, member, options, lines):
+    """Napoleon takes what precedes a colon in a property's first line for its type."""
+    if kind in ("property", "attribute") and lines:
+        lines[:0] = ["..", ""]  # an empty comment
