@@ -2,9 +2,9 @@ from .analyses.estimating import Estimates as Estimates
 from .analyses.estimating import estimate as estimate
 from .analyses.fitting import Fit as Fit
 from .analyses.fitting import fit as fit
+from .analyses.result import Result as Result
 from .analyses.shape_check import ShapeCheck as ShapeCheck
 from .analyses.shape_check import check_shape as check_shape
-from .analyses.solving import Result as Result
 from .analyses.solving import solve as solve
 from .analyses.stacks import StackResult as StackResult
 from .case import Case as Case

@@ -1,6 +1,6 @@
 """What can be done with one case or one shape. Each gives a result that prints as a table.
 
-solving                   the conductivity by finite elements, beside Mori-Tanaka
+solving, result           the conductivity with its bounds, beside Mori-Tanaka
 bounds_table              that result as a table, with the digits that its bounds justify
 named_rows                the rows of that table, as attributes
 stacks                    the same for each slice of a stack, with their mean and spread

@@ -36,6 +36,7 @@ def solve(
     from fem import ToleranceError
     from fem.solver import FINEST_TOLERANCE
     from studies.analyses import solving
+    from studies.analyses.result import Result
     from studies.case import CaseError
     from studies.output.progress import status_line
 
@@ -57,12 +58,12 @@ def solve(
             result = solving.solve(case, progress=progress)
     except ToleranceError as error:
         if error.solution is not None:
-            show(solving.Result.of(case, error.solution), as_json)
+            show(Result.of(case, error.solution), as_json)
         raise
     with showing(result, as_json):
         if plot:
             save_picture(result.plot(), plot)
-        if export and isinstance(result, solving.Result):  # A stack has been refused above.
+        if export and isinstance(result, Result):  # A stack has been refused above.
             from studies.export import write_solution
 
             write_solution(export, case, result.solution)
