@@ -46,6 +46,8 @@ class Folder:
         self.study = _with_earlier_method(study, self.path)
         self._manifest = manifest(self.study)
         self._appends_rows = model_of(study).has_rows
+        self._rows: list[Row] = []  # those in results.csv during the run
+        self._columns: list[str] = []
         for name in (MANIFEST, JOURNAL, RESULTS, SUMMARY, REPORT, *PICTURES):
             files.refuse_input(self.path / name)
         self._refuse_another_study()
@@ -74,26 +76,34 @@ class Folder:
 
     def begin(self, rows: Iterable[Row]) -> None:
         """Record the study. An earlier summary and report stay until the new ones are complete."""
-        rows = list(rows)
-        self._protect_rows_missing_from_journal(len(rows))
+        self._rows = list(rows)
+        self._protect_rows_missing_from_journal(len(self._rows))
         files.write_json(self.path / MANIFEST, self._manifest)
         if self._appends_rows:
             with self._unless_results_are_locked():
-                write_table(self.path / RESULTS, self.study.axes, ROW_COLUMNS, rows)
+                self._write_rows_so_far()
         files.append_text(self.path / JOURNAL, "\n")  # which ends any line that was cut short
 
     def add(self, outcomes: Sequence[Outcome]) -> None:
         add_to_journal(self.path / JOURNAL, self.study, outcomes)
-        if self._appends_rows:
-            rows = (record for _, record in outcomes if isinstance(record, Row))
+        rows = [record for _, record in outcomes if isinstance(record, Row)]
+        if self._appends_rows and rows:
+            self._rows += rows
             with self._unless_results_are_locked():
-                append_rows(self.path / RESULTS, self.study.axes, rows)
+                if set(columns_of(rows)) <= set(self._columns):
+                    append_rows(self.path / RESULTS, self.study.axes, self._columns, rows)
+                else:  # Another key has a sensitivity.
+                    self._write_rows_so_far()
 
     def finish(self, results: Results) -> None:
         if results.rows:
             self._write_final_table(RESULTS, results.rows)
         self._write_final_table(SUMMARY, results.summary)
         write_page(results, self.path)
+
+    def _write_rows_so_far(self) -> None:
+        self._columns = columns_of(self._rows) if self._rows else list(ROW_COLUMNS)
+        write_table(self.path / RESULTS, self.study.axes, self._columns, self._rows)
 
     def _write_final_table(self, name: str, records: Sequence[Row | Summary]) -> None:
         axes, header = self.study.axes, columns_of(records)

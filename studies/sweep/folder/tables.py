@@ -10,7 +10,7 @@ from microstructures import Shape
 from studies.output import files
 from studies.output.labels import distinct_labels
 from studies.sweep.definition.axes import Axis
-from studies.sweep.records import ROW_COLUMNS, Row, Summary, findings
+from studies.sweep.records import Row, Summary, findings
 
 _SOLVED = re.compile(rb'[,;\t] *"?ok"? *[,;\t]')
 _WHOLE_LABEL = 10_000  # characters
@@ -23,9 +23,11 @@ def write_table(
     files.write_csv(path, [*(axis.key for axis in axes), *columns], _lines(axes, columns, records))
 
 
-def append_rows(path: Path, axes: Sequence[Axis], rows: Iterable[Row]) -> None:
+def append_rows(
+    path: Path, axes: Sequence[Axis], columns: Sequence[str], rows: Iterable[Row]
+) -> None:
     text = io.StringIO()
-    files.write_rows(text, _lines(axes, ROW_COLUMNS, rows))
+    files.write_rows(text, _lines(axes, columns, rows))
     files.append_text(path, text.getvalue())
 
 
