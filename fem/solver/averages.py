@@ -94,11 +94,11 @@ def _integrals(problem: Problem, field: Field, phases: Integers, count: int, ord
     determines[determines[:, 1] & (phase[:, 1] == 0), 0] = False
     shares = determines / np.where(determines.any(axis=1), determines.sum(axis=1), np.nan)[:, None]
 
-    both = numbering.on_both_sides(pairs, order).coefficients(field).transpose(1, 2, 0)
+    both = numbering.on_both_sides(pairs, order).coefficients(field).T
     shared = shares[:, :1, None] * both[:, 0::2] + shares[:, 1:, None] * both[:, 1::2]
     seen_from_outer = shared.copy()
     seen_from_outer[:, :2] -= (steps @ field.gradients)[:, None]
-    on_border = numbering.on_sides(mesh.border, order).coefficients(field).transpose(1, 2, 0)
+    on_border = numbering.on_sides(mesh.border, order).coefficients(field).T
 
     quadrature = rule(order, fine=True)
     values = quadrature.edge_weights[:, None] * edge_basis(order, quadrature.edge_points)
@@ -106,7 +106,7 @@ def _integrals(problem: Problem, field: Field, phases: Integers, count: int, ord
     levels = np.random.default_rng(0).random(numbering.parts.max() + 1)[numbering.parts]
     shared_level = (shares * levels[pairs]).sum(axis=1)
 
-    integrals, of_levels = np.zeros((count, 2, field.values.shape[1])), np.zeros((count, 2))
+    integrals, of_levels = np.zeros((count, 2, len(field))), np.zeros((count, 2))
     for sides, owner, coefficients, level in (
         (pairs[:, 0], phase[:, 0], shared, shared_level),
         (pairs[:, 0], phase[:, 1], -seen_from_outer, -shared_level),

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import roots_jacobi
 
-from microstructures.arrays import Floats
+from microstructures.arrays import Floats, Integers
 from microstructures.meshing import bezier
 
 HIGHEST_ORDER = 12
@@ -33,9 +33,9 @@ def edge_slopes(order: int, s: Floats) -> Floats:
     return bezier.gradient(lambda points: edge_basis(order, points[:, 0]), np.c_[s, s])[0]
 
 
-def reversal(order: int) -> Floats:
+def reversal(order: int) -> Integers:
     """The signs that an edge's modes take when it is run backwards."""
-    return (-1.0) ** np.arange(order - 1)
+    return (-1) ** np.arange(order - 1, dtype=np.int8)
 
 
 @dataclass(frozen=True, eq=False)

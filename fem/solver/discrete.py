@@ -54,7 +54,7 @@ def solve_elements(elements: Elements, medium: Medium, accuracy: float) -> Discr
     errors, gap = Errors.none(len(elements.mesh)), 0.0
     for loading in all_loadings:
         zeros = [
-            Field(np.zeros((problem.system.count + 1, gradients.shape[1])), gradients)
+            Field(np.zeros((gradients.shape[1], problem.system.count + 1)), gradients)
             for problem, gradients in zip(loading.problems, loading.mean_gradients, strict=True)
         ]
         fields.append(solve_problems(loading, zeros, accuracy))

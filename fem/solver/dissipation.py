@@ -67,11 +67,11 @@ def from_both_problems(loading: Loading, temperature: Floats, stream: Floats) ->
 
 def _mean_energies(discrete: Discrete, parts: Parts, problem: Problem, field: Field) -> Floats:
     """(parts, loads, loads)"""
-    loads = field.values.shape[1]
+    loads = len(field)
     energies = np.zeros((parts.number, loads, loads))
     owners = [parts.of_element[group.members] for group in discrete.elements.groups]
     owners.append(parts.of_pair[problem.interfaces])
     for term, owner in zip(problem.system.terms, owners, strict=True):
         for pieces in chunks(len(owner), _CHUNK) if loads else ():
-            np.add.at(energies, owner[pieces], term[pieces].energies(field))
+            np.add.at(energies, owner[pieces], term[pieces].energies(field).T)
     return energies / discrete.mesh.size.prod()

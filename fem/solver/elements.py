@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from fem.solver.basis import Rule, rule
+from fem.solver.system import times
 from fem.solver.threads import in_parallel
 from microstructures import Mesh
-from microstructures.arrays import Floats, Integers, applied, chunks
+from microstructures.arrays import Floats, Integers, chunks
 from microstructures.meshing import bezier
 
 
@@ -22,12 +23,18 @@ class Group:
 
     order: int
     members: Integers  # (members,) elements of the mesh
-    matrices: Floats  # (members, skeleton, skeleton)
-    bubbles: Floats  # (members, bubbles, skeleton) the bubbles of least energy
+    matrices: Floats  # (skeleton, skeleton, members)
+    bubbles: Floats  # (bubbles, skeleton, members) the bubbles of least energy
 
     def complete(self, skeleton: Floats, part: slice = slice(None)) -> Floats:
-        """Coefficients (fields, members, functions) of all functions, from the skeleton's."""
-        return np.concatenate([skeleton, applied(self.bubbles[part], skeleton)], axis=-1)
+        """Coefficients (fields, functions, members) of all functions, from the skeleton's."""
+        return np.concatenate([skeleton, times(self.bubbles[..., part].astype(float), skeleton)], -2)
+
+    def condensed(self, full: Floats, part: slice) -> Floats:
+        """Other matrices of all functions, for the fields that `complete` gives."""
+        shared, bubbles = 3 * self.order, self.bubbles[..., part]
+        forces = full[:, :shared] + _products(full[shared:], bubbles)
+        return forces[:shared] + _products(bubbles, forces[shared:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +62,7 @@ class Elements:
         return controls if (stretch == np.eye(2)).all() else stretch @ controls
 
     def full_matrices(self, quadrature: Rule, elements: Integers) -> Floats:
-        """∫ ∇̂u·(det J) J⁻¹ J⁻ᵀ ∇̂v, as (elements, functions, functions), from one matrix product."""
+        """∫ ∇̂u·(det J) J⁻¹ J⁻ᵀ ∇̂v, as (functions, functions, elements), from one matrix product."""
         jacobian = bezier.jacobians(self.controls(elements), quadrature.slopes)
         (x_ξ, x_η), (y_ξ, y_η) = jacobian
         weights = quadrature.weights / bezier.determinants(jacobian)
@@ -64,7 +71,7 @@ class Elements:
         metric_ηη = weights * (x_ξ * x_ξ + y_ξ * y_ξ)
         metric = np.hstack([metric_ξξ, metric_ξη, metric_ηη], dtype=self.precision)
         products, unpack = _gradient_products(quadrature, self.precision)
-        return (metric @ products).take(unpack, axis=1)
+        return (products.T @ metric.T).take(unpack, axis=0)
 
 
 def condense(
@@ -73,23 +80,41 @@ def condense(
     groups = []
     for order in np.unique(orders).tolist():
         members, shared, inner = np.flatnonzero(orders == order), 3 * order, _bubble_count(order)
-        matrices = np.empty((len(members), shared, shared), precision)
-        bubbles = np.empty((len(members), inner, shared), precision)
+        matrices = np.empty((shared, shared, len(members)), precision)
+        bubbles = np.empty((inner, shared, len(members)), precision)
         groups.append(Group(order, members, matrices, bubbles))
     elements = Elements(mesh, stretch, orders, groups)
 
     def fill(number: int, part: slice) -> None:
         group = groups[number]
-        full, shared = (
-            elements.full_matrices(rule(group.order), group.members[part]),
-            3 * group.order,
-        )
-        coupling = full[:, shared:, :shared]
-        group.bubbles[part] = bubbles = -np.linalg.inv(full[:, shared:, shared:]) @ coupling
-        group.matrices[part] = full[:, :shared, :shared] + coupling.mT @ bubbles
+        full = elements.full_matrices(rule(group.order), group.members[part])
+        shared, inner = slice(3 * group.order), slice(3 * group.order, None)
+        group.bubbles[..., part] = bubbles = _solved(full[inner, inner], -full[inner, shared])
+        group.matrices[..., part] = full[shared, shared] + _products(full[inner, shared], bubbles)
 
     in_parallel(lambda part: fill(*part), elements.parts())
     return elements
+
+
+def _solved(matrices: Floats, right: Floats) -> Floats:
+    """A⁻¹ B for positive definite A (n, n, elements), by Gauss's elimination in all at once.
+
+    LAPACK takes one small matrix at a time, and so four times as long.
+    """
+    size, rows = len(matrices), np.concatenate([matrices, right], axis=1)
+    pivots = rows.diagonal().T
+    for k in range(1, size):
+        rows[k, k:] -= times(rows[:k, k:].swapaxes(0, 1), rows[:k, k] / pivots[:k])
+    solution = rows[:, size:]
+    for k in reversed(range(size)):
+        solution[k] -= times(solution[k + 1 :].swapaxes(0, 1), rows[k, k + 1 : size])
+        solution[k] /= pivots[k]
+    return solution
+
+
+def _products(a: Floats, b: Floats) -> Floats:
+    """Aᵀ B for each element."""
+    return np.einsum("kie,kje->ije", a, b)
 
 
 def _bubble_count(order: int) -> int:

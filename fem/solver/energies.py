@@ -41,7 +41,7 @@ class Energies:
 
 def integrate(elements: Elements, loading: Loading, fields: tuple[Field, Field]) -> Energies:
     """The fields must be for loads at which the two mean fluxes are about the same."""
-    count, loads = len(elements.mesh), fields[0].values.shape[1]
+    count, loads = len(elements.mesh), len(fields[0])
     fine, coarse = np.empty((2, count, 2, loads, loads))
     energies = Energies(fine, coarse, np.empty(count), np.empty((count, 3)))
     in_parallel(
@@ -64,7 +64,7 @@ def _in_elements(
     members, quadrature = group.members[part], rule(group.order, fine=True)
     terms = [problem.system.bulk[number][part] for problem in loading.problems]
     skeletons = np.array([_weighted_coefficients(*own) for own in zip(terms, fields, strict=True)])
-    coefficients = group.complete(skeletons, part)  # (problems, loads, elements, functions)
+    coefficients = group.complete(skeletons, part)  # (problems, loads, functions, elements)
 
     controls = elements.controls(members)
     gradient = _weighted_gradient(coefficients, controls, quadrature)
@@ -123,7 +123,7 @@ class _Vectors(NamedTuple):
 
 
 def _weighted_gradient(coefficients: Floats, controls: Floats, quadrature: Rule) -> _Vectors:
-    """∇f √dA, from the coefficients (..., elements, functions) of f.
+    """∇f √dA, from the coefficients (..., functions, elements) of f.
 
     With J = ∂(x, y)/∂(ξ, η) and a point's weight w, dA = w det J and
 
@@ -133,13 +133,13 @@ def _weighted_gradient(coefficients: Floats, controls: Floats, quadrature: Rule)
     root_area_over_determinant = np.sqrt(quadrature.weights / bezier.determinants(jacobian))
     (x_ξ, x_η), (y_ξ, y_η) = jacobian * root_area_over_determinant
     basis_ξ, basis_η = quadrature.gradients  # (points, functions)
-    f_ξ, f_η = coefficients @ basis_ξ.T, coefficients @ basis_η.T
+    f_ξ, f_η = coefficients.mT @ basis_ξ.T, coefficients.mT @ basis_η.T
     return _Vectors(x=y_η * f_ξ - y_ξ * f_η, y=x_ξ * f_η - x_η * f_ξ)
 
 
 def _weighted_coefficients(term: Term, field: Field) -> Floats:
-    """(loads, pieces, coefficients), times the square root of χ, 1/χ, k or 1/k."""
-    return term.local.variations(field) * np.sqrt(term.weights[:, None])
+    """(loads, coefficients, pieces), times the square root of χ, 1/χ, k or 1/k."""
+    return term.local.variations(field) * np.sqrt(term.weights)
 
 
 def _squares(values: Floats) -> Floats:

@@ -84,7 +84,7 @@ def sample(discrete: Discrete, gradient: Floats, degree: int) -> Fields:
         u, psi = under(discrete, loading, solved, gradient[:, None])
         temperature += _values(elements, loading.temperature, u, lattice)
         flux += _heat_flux(elements, loading.stream, psi, degree)
-        both_sides = loading.temperature.system.interface.local.coefficients(u)[0]
+        both_sides = loading.temperature.system.interface.local.coefficients(u)[0].T
         jump += (both_sides[:, 0::2] - both_sides[:, 1::2]) @ edge_basis(
             elements.highest_order, s
         ).T
@@ -101,7 +101,7 @@ def sample(discrete: Discrete, gradient: Floats, degree: int) -> Fields:
 def _values(elements: Elements, problem: Problem, field: Field, points: Floats) -> Floats:
     values = np.empty((len(elements.mesh), len(points)))
     for group, term in zip(elements.groups, problem.system.bulk, strict=True):
-        coefficients = group.complete(term.local.coefficients(field))[0]
+        coefficients = group.complete(term.local.coefficients(field))[0].T
         values[group.members] = coefficients @ triangle_basis(group.order, points).T
     return values
 
@@ -111,7 +111,7 @@ def _heat_flux(elements: Elements, problem: Problem, psi: Field, degree: int) ->
     lattice = bezier.lattice(degree)
     flux = np.empty((len(elements.mesh), len(lattice), 2))
     for group, term in zip(elements.groups, problem.system.bulk, strict=True):
-        coefficients = group.complete(term.local.variations(psi))[0]
+        coefficients = group.complete(term.local.variations(psi))[0].T
         slopes = bezier.gradient(partial(triangle_basis, group.order), lattice)
         psi_ξ, psi_η = coefficients @ slopes.mT
         controls = elements.mesh.controls(group.members)

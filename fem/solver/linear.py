@@ -59,26 +59,25 @@ def _hard_unknowns(system: System, stiffness: Stiffness) -> Flags:
     hard = np.arange(system.count + 1) < system.vertex_count
     for term in system.bulk:
         hard[_of_thin_elements(term)] = True
-    if system.interface.local.offsets.shape[1] > 2:  # the vertices of both sides: the field jumps
+    if system.interface.local.vertices > 2:  # the vertices of both sides: the field jumps
         hard[_of_stiff_interfaces(system, stiffness)] = True
     hard[-1] = False  # It stands for zero.
     return hard
 
 
 def _of_thin_elements(term: Term) -> Integers:
-    of_vertices = term.matrices[:, :3, :3]
-    sum_of_cotangents = np.trace(of_vertices, axis1=1, axis2=2)
-    return term.local.unknowns[(sum_of_cotangents > _THIN) & (term.weights > 0)]
+    sum_of_cotangents = np.trace(term.matrices[:3, :3])
+    return term.local.unknowns[:, (sum_of_cotangents > _THIN) & (term.weights > 0)]
 
 
 def _of_stiff_interfaces(system: System, stiffness: Stiffness) -> Integers:
     """The modes of the two sides that a high conductance ties together."""
     interface = system.interface
-    unknowns = interface.local.unknowns  # (interfaces, coefficients), inside and outside in turn
-    from_interface = interface.weights[:, None] * interface.matrices.diagonal(axis1=1, axis2=2)
+    unknowns = interface.local.unknowns  # (coefficients, interfaces), inside and outside in turn
+    from_interface = interface.diagonals
     from_elements = stiffness.diagonal[unknowns] - from_interface
     is_stiff = (from_interface > _STIFF * from_elements) & (unknowns < system.count)
-    inside, outside = np.s_[:, 0::2], np.s_[:, 1::2]
+    inside, outside = np.s_[0::2], np.s_[1::2]
     are_tied = is_stiff[inside] & is_stiff[outside]
     return np.concatenate([unknowns[inside][are_tied], unknowns[outside][are_tied]])
 
@@ -125,7 +124,7 @@ class _Deflated:
     def solve_exact(self, residual: Floats) -> Floats:
         """A_ee⁻¹ r_e: the change of the exact unknowns alone that removes their residual."""
         change = np.zeros_like(residual)
-        change[self._exact] = self._solve(residual[self._exact])
+        change[..., self._exact] = self._solve(residual[..., self._exact].T).T
         return change
 
     def precondition(self, residual: Floats) -> Floats:
@@ -146,7 +145,7 @@ def _solve_directly(system: System, matrix: _Deflated, field: Field) -> None:
         forces, energy = system.forces_and_energy(field)
         change = matrix.solve_exact(-forces)
         field.values[:] += change
-        fall_in_energy = np.abs((change * forces).sum(axis=0))  # for each load
+        fall_in_energy = np.abs((change * forces).sum(axis=1))  # for each load
         if (fall_in_energy < 1e-14 * energy.diagonal()).all():
             return
 
@@ -161,7 +160,7 @@ def _run(system: System, matrix: _Deflated, field: Field, accuracy: float) -> bo
     """Improve the field, and say whether the drift was too small to matter."""
     # The change of the exact unknowns is by far the largest, so the residual is found after it.
     field.values[:] -= matrix.solve_exact(system.forces_and_energy(field)[0])
-    forces, energy = system.forces_and_energy(field)  # (unknowns, loads) and (loads, loads)
+    forces, energy = system.forces_and_energy(field)  # (loads, unknowns) and (loads, loads)
     residuals = np.negative(forces, dtype=matrix.stiffness.precision)
     del forces
 
@@ -169,7 +168,7 @@ def _run(system: System, matrix: _Deflated, field: Field, accuracy: float) -> bo
     wanted = accuracy * _independence(energy)
 
     def correct(load: int) -> float:
-        values, residual = field.values[:, load], residuals[:, load]
+        values, residual = field.values[load], residuals[load]
         return _conjugate_gradients(matrix, values, residual, abs(energy[load, load]), wanted)
 
     energy_at_end = np.array(in_parallel(correct, range(len(energy))))

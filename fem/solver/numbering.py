@@ -25,7 +25,7 @@ class Numbering:
     count: int
     vertex_count: int
     corners: Integers  # (sides,)
-    offsets: Integers  # (sides, 2) in periods
+    offsets: Integers  # (2, sides) in periods
     parts: Integers  # (sides,) the connected part, whose level is arbitrary
     first_modes: Integers  # (sides,)
     mode_counts: Integers  # (sides,)
@@ -35,42 +35,39 @@ class Numbering:
 
     def in_elements(self, elements: Integers, order: int) -> Local:
         """The skeletons of elements of one order."""
-        sides = 3 * elements[:, None] + np.arange(3)
-        signs = np.where(self.backwards[sides, None], reversal(order), 1)
-        return Local(
-            np.c_[self.corners[sides], self._modes(sides, order).reshape(len(sides), -1)],
-            np.c_[np.ones(sides.shape), signs.reshape(len(sides), -1)].astype(np.int8),
-            self.offsets[sides],
-            self.mesh.size,
-        )
+        sides = 3 * elements + np.arange(3)[:, None]
+        return self._local(corners=sides, edges=sides, order=order)
 
     def on_sides(self, sides: Integers, order: int) -> Local:
         """The coefficients of `edge_basis` along sides."""
-        ends = np.c_[sides, next_side(sides)]
-        signs = np.where(self.backwards[sides, None], reversal(order), 1)
-        return Local(
-            np.c_[self.corners[ends], self._modes(sides, order)],
-            np.c_[np.ones(ends.shape), signs].astype(np.int8),
-            self.offsets[ends],
-            self.mesh.size,
-        )
+        return self._local(np.array([sides, next_side(sides)]), sides[None], order)
 
     def on_both_sides(self, pairs: Integers, order: int) -> Local:
         """The same for the first side of each pair and the second, alternating, along the first."""
         inner, outer = pairs.T
-        ends = np.c_[inner, next_side(outer), next_side(inner), outer]
-        modes = self._modes(pairs, order).mT.reshape(len(pairs), 2 * (order - 1))
-        unknowns = np.c_[self.corners[ends], modes]
+        ends = np.array([inner, next_side(outer), next_side(inner), outer])
+        unknowns = np.concatenate([self.corners[ends], *self._modes(pairs.T, order).swapaxes(0, 1)])
 
         # The two elements may lie in different periodic copies of the cell.
-        offsets = self.offsets[ends]
-        offsets[:, 1::2] += steps_across(self.mesh, pairs)[:, None]
+        offsets = self.offsets.take(ends, axis=1)
+        offsets[:, 1::2] += steps_across(self.mesh, pairs).T[:, None]
         return Local(unknowns, np.ones(unknowns.shape, np.int8), offsets, self.mesh.size)
 
+    def _local(self, corners: Integers, edges: Integers, order: int) -> Local:
+        """Each piece has the starts of some sides (n, pieces), and the modes of some."""
+        signs = np.where(self.backwards[edges][:, None], reversal(order)[:, None], np.int8(1))
+        return Local(
+            np.concatenate([self.corners[corners], *self._modes(edges, order)]),
+            np.concatenate([np.ones(corners.shape, np.int8), *signs]),
+            self.offsets.take(corners, axis=1),
+            self.mesh.size,
+        )
+
     def _modes(self, sides: Integers, order: int) -> Integers:
-        mode = np.arange(order - 1, dtype=np.int32)
-        exists = mode < self.mode_counts[sides, None]
-        return np.where(exists, self.first_modes[sides, None] + mode, np.int32(self.count))
+        """The unknowns (n, modes, pieces) of sides (n, pieces)."""
+        mode = np.arange(order - 1, dtype=np.int32)[:, None]
+        exists = mode < self.mode_counts[sides][:, None]
+        return np.where(exists, self.first_modes[sides][:, None] + mode, np.int32(self.count))
 
 
 def number(mesh: Mesh, orders: Integers, weights: Weights) -> Numbering:
@@ -101,7 +98,7 @@ def number(mesh: Mesh, orders: Integers, weights: Weights) -> Numbering:
         count,
         vertex_count,
         corners=unknown_by_patch[patches.labels[network.nodes.ravel()]].astype(np.int32),
-        offsets=offsets.reshape(-1, 2),
+        offsets=offsets.reshape(-1, 2).T.copy(),
         parts=parts[patches.labels[network.nodes.ravel()]].astype(np.int32),
         first_modes=first_by_edge[edge_of_side].astype(np.int32),
         mode_counts=modes_by_edge[edge_of_side].astype(np.int8),

@@ -41,12 +41,12 @@ class OnInterface:
     weights: Floats  # (interfaces, points)
 
     def weighted(self, coefficients: Floats) -> Floats:
-        """[[u]] √ds or ∂ψ/∂s √ds at the points, from coefficients (loads, interfaces, n)."""
-        return coefficients @ self.basis.T * np.sqrt(self.weights)
+        """[[u]] √ds or ∂ψ/∂s √ds at the points, from coefficients (loads, n, interfaces)."""
+        return coefficients.mT @ self.basis.T * np.sqrt(self.weights)
 
     def matrices(self, precision: DTypeLike = np.float64) -> Floats:
         products = self.basis[:, :, None] * self.basis[:, None, :]
-        return np.tensordot(self.weights.astype(precision), products.astype(precision), axes=1)
+        return np.tensordot(products.astype(precision), self.weights.astype(precision), (0, 1))
 
 
 @dataclass(frozen=True, eq=False)

@@ -64,8 +64,7 @@ class Projection:
         return energies, dissipation
 
     def _forms(self, problem: Problem, span: Field) -> _Forms:
-        fields = span.values.shape[1]
-        forms = np.zeros((4, self._parts.number, fields, fields))
+        forms = np.zeros((4, self._parts.number, len(span), len(span)))
         groups = zip(self.elements.groups, problem.system.bulk, self._fine, strict=True)
         for group, term, fine in groups:
             form, uncertain = self._parts.of_element, self._uncertainty
@@ -79,14 +78,14 @@ class Projection:
 
 
 def _enlarged(span: Field, field: Field) -> Field:
-    loads = field.values.shape[1]
-    if not loads or len(field.values) == 1:
+    loads = len(field)
+    if not loads or field.values.shape[1] == 1:
         return span
-    periodic = np.c_[span.values[:, loads:], field.values - span.values[:, :loads]]
-    directions, sizes, _ = np.linalg.svd(periodic[:-1], full_matrices=False)
-    directions = np.pad(directions[:, sizes > 1e-12 * sizes[0]], ((0, 1), (0, 0)))
-    gradients = np.c_[field.gradients, np.zeros((2, directions.shape[1]))]
-    return Field(np.c_[span.values[:, :loads], directions], gradients)
+    periodic = np.r_[span.values[loads:], field.values - span.values[:loads]]
+    directions, sizes, _ = np.linalg.svd(periodic[:, :-1].T, full_matrices=False)
+    directions = np.pad(directions.T[sizes > 1e-12 * sizes[0]], ((0, 0), (0, 1)))
+    gradients = np.c_[field.gradients, np.zeros((2, len(directions)))]
+    return Field(np.r_[span.values[:loads], directions], gradients)
 
 
 def _add_term(
@@ -95,9 +94,12 @@ def _add_term(
     """Add each piece of the term to its own form, in the four versions of `_Forms`."""
     totals = forms.reshape(*forms.shape[:2], -1)
     for part in chunks(len(form)):
-        local = term.local[part].variations(span).transpose(1, 2, 0).copy()
-        by_fine = (local.mT @ (fine[part] @ local)).reshape(len(local), -1)
-        by_coarse = (local.mT @ (term.matrices[part] @ local)).reshape(len(local), -1)
+        # A span has many fields, so here it pays to multiply the matrices of each piece.
+        local = term.local[part].variations(span).T.copy()
+        by_fine, by_coarse = (
+            (local.mT @ (matrices[..., part].T.copy() @ local)).reshape(len(local), -1)
+            for matrices in (fine, term.matrices)
+        )
         member = 1.0 * (form[part] == np.arange(forms.shape[1])[:, None]) * (term.weights[part] > 0)
         totals[:2] += member @ by_fine, member @ by_coarse
         totals[2:] += member * uncertain[:, None, part] @ by_fine
@@ -135,8 +137,6 @@ def _finely_integrated(elements: Elements) -> list[Floats]:
     fine = [np.empty_like(group.matrices) for group in elements.groups]
     for number, part in elements.parts():
         group = elements.groups[number]
-        identity = np.broadcast_to(np.eye(3 * group.order), group.matrices[part].shape)
-        extension = np.concatenate([identity, group.bubbles[part]], axis=1)
         full = elements.full_matrices(rule(group.order, fine=True), group.members[part])
-        fine[number][part] = extension.mT @ full @ extension
+        fine[number][..., part] = group.condensed(full, part)
     return fine

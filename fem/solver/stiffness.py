@@ -3,17 +3,15 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
 
-from fem.solver.system import System, Term
+from fem.solver.system import System, Term, times
 from fem.solver.threads import in_parallel
-from microstructures.arrays import Flags, Floats, Integers, chunks
-
-_BATCH = 16  # chunks of pieces whose forces are held at one time
+from microstructures.arrays import Flags, Floats, Integers
 
 
 class Stiffness:
-    """A = Σ weight Sᵀ M S over the pieces, where S selects the coefficients of the matrix M.
+    """A = Sᵀ M S. S selects the variations of the pieces, and M holds their matrices.
 
     It has the precision of those matrices. Vectors have a last entry for the unknown that stands
     for zero, and that entry must be zero.
@@ -26,24 +24,46 @@ class Stiffness:
         self._size = system.count + 1
 
     def __matmul__(self, vector: Floats) -> Floats:
-        def forces(part: Term) -> Floats:
-            return part.forces(part.local.periodic_variations(vector))
+        selection, transposed = self._selection
+        local = selection @ vector
 
-        product = np.zeros_like(vector)
-        for batch in chunks(len(self._parts), _BATCH):
-            parts = self._parts[batch]
-            for part, own in zip(parts, in_parallel(forces, parts), strict=True):
-                part.local.add_to(product, own)
+        def to_forces(part: Term, rows: slice) -> None:
+            own = local[rows].reshape(-1, len(part.weights))
+            own[:] = times(part.matrices[1:, 1:], own)
+
+        in_parallel(lambda block: to_forces(*block), self._blocks)
+        product = transposed @ local
         product[-1] = 0
         return product
+
+    @cached_property
+    def _blocks(self) -> list[tuple[Term, slice]]:
+        """Each part with its rows of S. The variation at a piece's first vertex is 0, and has none."""
+        ends = np.cumsum([0] + [part.local.unknowns[1:].size for part in self._parts]).tolist()
+        return list(zip(self._parts, map(slice, ends, ends[1:]), strict=True))
+
+    @cached_property
+    def _selection(self) -> tuple[coo_array, coo_array]:
+        """S and Sᵀ, which share their entries. Each has the square roots of the weights."""
+        rows, columns, values = [], [], []
+        for part, block in self._blocks:
+            local, roots = part.local, np.sqrt(part.weights).astype(self.precision)
+            own_rows = np.arange(block.start, block.stop, dtype=np.int32)
+            others = local.vertices - 1  # which lose the level of the first
+            rows += [own_rows, own_rows[: others * len(roots)]]
+            columns += [local.unknowns[1:], np.tile(local.unknowns[0], others)]
+            values += [roots * local.signs[1:], np.tile(-roots, others)]
+        entries, row, column = (np.concatenate(each, axis=None) for each in (values, rows, columns))
+        selection = coo_array((entries, (row, column)), shape=(block.stop, self._size))
+        return selection, selection.T
 
     @cached_property
     def diagonal(self) -> Floats:
         """Of the edge modes. A vertex may occur twice in a piece, which this leaves out."""
         diagonal = np.zeros(self._size, self.precision)
         for part in self._parts:
-            entries = part.weights[:, None] * part.matrices.diagonal(axis1=1, axis2=2)
-            np.add.at(diagonal, part.local.unknowns.ravel(), entries.astype(self.precision).ravel())
+            entries = part.diagonals.astype(self.precision)
+            np.add.at(diagonal, part.local.unknowns.ravel(), entries.ravel())
         diagonal[-1] = 0
         return diagonal
 
@@ -62,14 +82,14 @@ class Stiffness:
     ) -> csr_array:
         """Each wanted coefficient of each piece adds one short row to the row of its unknown."""
         unknowns, signs = term.local.unknowns, term.local.signs
-        places = np.flatnonzero(wanted[unknowns] & (term.weights[:, None] > 0))
-        piece = places // unknowns.shape[1]
-        values = term.matrices.reshape(unknowns.size, -1).take(places, axis=0)
-        values *= signs.take(piece, axis=0)
-        short_rows = _with_equal_rows(values, unknowns.take(piece, axis=0), self._size)
+        coefficient, piece = np.nonzero(wanted[unknowns] & (term.weights > 0))
+        values = term.matrices[coefficient, :, piece]
+        values *= signs.T[piece]
+        short_rows = _with_equal_rows(values, unknowns.T[piece], self._size)
 
-        factors = (term.weights[piece].astype(self.precision) * signs.take(places))[:, None]
-        adding = _with_equal_rows(factors, row_of_unknown[unknowns.take(places), None], count)
+        factors = term.weights[piece].astype(self.precision) * signs[coefficient, piece]
+        rows = row_of_unknown[unknowns[coefficient, piece]]
+        adding = _with_equal_rows(factors[:, None], rows[:, None], count)
         return adding.T.tocsr() @ short_rows
 
 

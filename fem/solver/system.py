@@ -1,4 +1,8 @@
-"""A sum of local quadratic energies."""
+"""A sum of local quadratic energies.
+
+The pieces of the mesh are the last axis of every array. So NumPy works on long rows, and not on
+many small matrices, which is faster and lets threads run side by side.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from fem.solver.threads import in_parallel
-from microstructures.arrays import Floats, Integers, applied, chunks
+from microstructures.arrays import Floats, Integers, chunks
 
 _CHUNK = 4000  # pieces
 
@@ -15,55 +19,55 @@ _CHUNK = 4000  # pieces
 class Field:
     """Several total fields side by side: f(x + L) = f(x) + gradient·L."""
 
-    values: Floats  # (unknowns + 1, fields), the last row zero
+    values: Floats  # (fields, unknowns + 1), the last column zero
     gradients: Floats  # (2, fields)
 
+    def __len__(self) -> int:
+        return len(self.values)
+
     def __matmul__(self, mixture: Floats) -> "Field":
-        return Field(self.values @ mixture, self.gradients @ mixture)
+        return Field(mixture.T @ self.values, self.gradients @ mixture)
 
 
 @dataclass(frozen=True, eq=False)
 class Local:
     """Where some pieces of the mesh find their coefficients. Those of the vertices come first."""
 
-    unknowns: Integers  # (pieces, coefficients)
-    signs: Integers  # (pieces, coefficients)
-    offsets: Integers  # (pieces, vertices, 2) in periods
+    unknowns: Integers  # (coefficients, pieces)
+    signs: Integers  # (coefficients, pieces)
+    offsets: Integers  # (2, vertices, pieces) in periods
     period: Floats  # (2,)
+
+    @property
+    def vertices(self) -> int:
+        return self.offsets.shape[1]
 
     @property
     def across_border(self) -> Integers:
         """The few pieces that have an offset."""
-        return np.unique(np.flatnonzero(self.offsets) // (2 * self.offsets.shape[1]))
+        return np.flatnonzero(self.offsets.any(axis=(0, 1)))
 
     def __getitem__(self, part: slice | Integers) -> "Local":
-        return Local(self.unknowns[part], self.signs[part], self.offsets[part], self.period)
+        arrays = (self.unknowns[:, part], self.signs[:, part], self.offsets[:, :, part])
+        return Local(*arrays, self.period)
 
     def coefficients(self, field: Field) -> Floats:
-        """(fields, pieces, coefficients)"""
-        local = field.values.take(self.unknowns, axis=0).transpose(2, 0, 1)
-        local = np.multiply(local, self.signs, order="C")
+        """(fields, coefficients, pieces)"""
+        local = field.values.take(self.unknowns, axis=1)
+        local *= self.signs
         rises = self.period[:, None] * field.gradients  # over one period
-        own = self.across_border
-        local[:, own, : self.offsets.shape[1]] += np.tensordot(rises, self.offsets[own], (0, 2))
+        local[:, : self.vertices] += np.einsum("af,avp->fvp", rises, self.offsets)
         return local
-
-    def add_to(self, totals: Floats, forces: Floats) -> None:
-        """Add forces (pieces, coefficients) on the coefficients to those on the unknowns."""
-        np.add.at(totals, self.unknowns.ravel(), (forces * self.signs).ravel())
 
     def variations(self, field: Field) -> Floats:
         """The coefficients less each piece's level, which adds no energy, only rounding."""
-        return self._less_level(self.coefficients(field))
-
-    def periodic_variations(self, values: Floats) -> Floats:
-        """The same (pieces, coefficients) for the values of one field with no mean gradient."""
-        return self._less_level(values.take(self.unknowns) * self.signs)
-
-    def _less_level(self, local: Floats) -> Floats:
-        for vertex in reversed(range(self.offsets.shape[1])):
-            local[..., vertex] -= local[..., 0]
+        local = self.coefficients(field)
+        local[:, : self.vertices] -= local[:, :1].copy()
         return local
+
+    def add_to(self, totals: Floats, forces: Floats) -> None:
+        """Add forces (coefficients, pieces) on the coefficients to those on the unknowns."""
+        np.add.at(totals, self.unknowns.ravel(), (forces * self.signs).ravel())
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,22 +75,30 @@ class Term:
     """Pieces of energy weight × c·matrix c, with the local coefficients c."""
 
     local: Local
-    matrices: Floats  # (pieces, coefficients, coefficients), in single or in double precision
+    matrices: Floats  # (coefficients, coefficients, pieces), in single or in double precision
     weights: Floats  # (pieces,)
 
     def __getitem__(self, part: slice | Integers) -> "Term":
-        return Term(self.local[part], self.matrices[part], self.weights[part])
+        return Term(self.local[part], self.matrices[:, :, part], self.weights[part])
+
+    @property
+    def diagonals(self) -> Floats:
+        """Those of weight × matrix: (coefficients, pieces)."""
+        return self.weights * self.matrices.diagonal().T
 
     def forces(self, coefficients: Floats) -> Floats:
-        """weight × matrix c for coefficients (..., pieces, coefficients), in the same precision."""
-        rounded = coefficients.astype(self.matrices.dtype, copy=False)
-        products = applied(self.matrices.mT, rounded)  # symmetric, and faster this way round
-        return self.weights[:, None].astype(coefficients.dtype) * products
+        """weight × matrix c, for coefficients (fields, coefficients, pieces)."""
+        return self.weights * times(self.matrices, coefficients.astype(self.matrices.dtype))
 
     def energies(self, field: Field) -> Floats:
-        """The energy (pieces, fields, fields) of each piece."""
+        """The energy (fields, fields, pieces) of each piece."""
         local = self.local.variations(field)
-        return np.einsum("ipc,jpc->pij", local, self.forces(local))
+        return np.einsum("icp,jcp->ijp", local, self.forces(local))
+
+
+def times(matrices: Floats, vectors: Floats) -> Floats:
+    """Each piece's matrix (m, n, pieces) times its vectors (..., n, pieces)."""
+    return np.einsum("ijp,...jp->...ip", matrices, vectors)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,21 +121,20 @@ class System:
 
     def forces_and_energy(self, field: Field) -> tuple[Floats, Floats]:
         """Half the derivative of the energy by the values, and the energy (fields, fields)."""
-        loads = field.values.shape[1]
-        forces, energy = np.zeros((loads, self.count + 1)), np.zeros((loads, loads))
+        forces, energy = np.zeros(field.values.shape), np.zeros((len(field), len(field)))
         # While all values are zero, the field varies only across the border.
         is_zero = not field.values.any()
         for part in [t[t.local.across_border] for t in self.terms] if is_zero else self.parts:
             local = part.local.variations(field)
             own_forces = part.forces(local)
-            energy += np.einsum("ipc,jpc->ij", local, own_forces)
+            energy += np.einsum("icp,jcp->ij", local, own_forces)
             for total, own in zip(forces, own_forces, strict=True):
                 part.local.add_to(total, own)
         forces[:, -1] = 0
-        return forces.T, energy
+        return forces, energy
 
     def energy(self, field: Field) -> Floats:
         energies = in_parallel(
-            lambda part: part.energies(field).sum(axis=0), self.parts, pays=len(self.parts) > 2
+            lambda part: part.energies(field).sum(axis=2), self.parts, pays=len(self.parts) > 2
         )
-        return sum(energies, np.zeros((field.values.shape[1],) * 2))
+        return sum(energies, np.zeros((len(field), len(field))))
