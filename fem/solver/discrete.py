@@ -1,19 +1,20 @@
 """One solve of both problems, on one mesh and with one order for each element."""
 
-from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
 
 from fem.solver.bounds import Bounds, Errors, combined, evaluate, gaps
 from fem.solver.capacity import check_capacity
+from fem.solver.conjugate import conjugate
 from fem.solver.elements import Elements, condense
 from fem.solver.linear import minimise
 from fem.solver.medium import Medium
 from fem.solver.precision import precision_for
 from fem.solver.problems import Loading, loadings
 from fem.solver.system import Field
-from fem.solver.threads import in_parallel, own_threads
+from fem.solver.threads import in_background, own_threads
 from microstructures import Mesh
 from microstructures.arrays import Integers
 
@@ -53,11 +54,7 @@ def solve_elements(elements: Elements, medium: Medium, accuracy: float) -> Discr
     all_loadings, fields, energies = loadings(elements, medium), [], []
     errors, gap = Errors.none(len(elements.mesh)), 0.0
     for loading in all_loadings:
-        zeros = [
-            Field(np.zeros((gradients.shape[1], problem.system.count + 1)), gradients)
-            for problem, gradients in zip(loading.problems, loading.mean_gradients, strict=True)
-        ]
-        fields.append(solve_problems(loading, zeros, accuracy))
+        fields.append(solve_problems(loading, accuracy))
         if loading.directions.size:
             mean_energies, own_errors = evaluate(elements, medium, loading, fields[-1])
             errors, gap = errors + own_errors, max(gap, float(gaps(mean_energies).max()))
@@ -69,14 +66,22 @@ def solve_elements(elements: Elements, medium: Medium, accuracy: float) -> Discr
 
 
 def solve_problems(
-    loading: Loading, start: Sequence[Field], accuracy: float
+    loading: Loading, accuracy: float, earlier: Field | None = None
 ) -> tuple[Field, Field]:
-    """The temperature and the stream function. Small problems are solved side by side."""
+    """The temperature, from an `earlier` one if there is any, and from that the stream function.
 
-    def solve(index: int) -> Field:
-        return minimise(loading.problems[index].system, start[index], accuracy)
+    The matrices of small problems are prepared side by side.
+    """
+    of_temperature, of_stream = (problem.system for problem in loading.problems)
+    gradients, rotated = loading.mean_gradients
+    if not loading.directions.size:
+        return of_temperature.zeros(gradients), of_stream.zeros(rotated)
 
-    if loading.temperature.system.count > _LARGE:
-        return solve(0), solve(1)
-    temperature, stream = in_parallel(solve, (0, 1))
-    return temperature, stream
+    def start() -> Field:
+        return of_temperature.zeros(gradients) if earlier is None else deepcopy(earlier)
+
+    temperature = in_background(
+        lambda: minimise(of_temperature, start, accuracy), pays=of_temperature.count <= _LARGE
+    )
+    stream = minimise(of_stream, lambda: conjugate(loading, temperature()), accuracy)
+    return temperature(), stream

@@ -9,6 +9,9 @@ the cell nor on its contrast. The diagonal serves badly in thin elements and on 
 their modes are solved exactly too. If the iteration stalls all the same, everything is.
 """
 
+from collections.abc import Callable
+from contextlib import suppress
+
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 from scipy.sparse.linalg import splu
@@ -32,26 +35,21 @@ class _StallError(Exception):
     pass
 
 
-def minimise(system: System, start: Field, accuracy: float) -> Field:
-    """Fields with the mean gradients of `start`, and an energy within `accuracy` of the least.
+def minimise(system: System, start: Callable[[], Field], accuracy: float) -> Field:
+    """Fields with the mean gradients of the start, and an energy within `accuracy` of the least.
 
-    An accuracy of 0 asks for a direct solve. Raises ArithmeticError if rounding has made the
-    equations singular.
+    `start` makes new fields, and is called only once the matrix is ready. An accuracy of 0 asks
+    for a direct solve. Raises ArithmeticError if rounding has made the equations singular.
     """
-    field = Field(start.values.copy(), start.gradients)
-    if not (field.gradients.size and system.count):
-        return field
+    if not system.count:
+        return start()
     stiffness = Stiffness(system)
     if accuracy and system.count > _SMALL:
-        try:
+        with suppress(_StallError, ArithmeticError):
             hard = _hard_unknowns(system, stiffness)
-            _iterate(system, _Deflated(system, stiffness, hard), field, accuracy)
-            return field
-        except (_StallError, ArithmeticError):
-            field.values[:] = start.values
+            return _iterate(system, _Deflated(system, stiffness, hard), start(), accuracy)
     everything = np.arange(system.count + 1) < system.count
-    _solve_directly(system, _Deflated(system, stiffness, everything), field)
-    return field
+    return _solve_directly(system, _Deflated(system, stiffness, everything), start())
 
 
 def _hard_unknowns(system: System, stiffness: Stiffness) -> Flags:
@@ -139,7 +137,7 @@ class _Deflated:
         return self._factors.solve(forces, trans="T")
 
 
-def _solve_directly(system: System, matrix: _Deflated, field: Field) -> None:
+def _solve_directly(system: System, matrix: _Deflated, field: Field) -> Field:
     # At high contrast the factors lose digits, and repeating the step wins them back.
     for _ in range(3):
         forces, energy = system.forces_and_energy(field)
@@ -147,13 +145,15 @@ def _solve_directly(system: System, matrix: _Deflated, field: Field) -> None:
         field.values[:] += change
         fall_in_energy = np.abs((change * forces).sum(axis=1))  # for each load
         if (fall_in_energy < 1e-14 * energy.diagonal()).all():
-            return
+            break
+    return field
 
 
-def _iterate(system: System, matrix: _Deflated, field: Field, accuracy: float) -> None:
+def _iterate(system: System, matrix: _Deflated, field: Field, accuracy: float) -> Field:
     """At high contrast the updated residual drifts, so the run is repeated from a true one."""
     if not any(_run(system, matrix, field, accuracy) for _ in range(_MOST_RUNS)):
         raise _StallError
+    return field
 
 
 def _run(system: System, matrix: _Deflated, field: Field, accuracy: float) -> bool:

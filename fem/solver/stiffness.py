@@ -9,6 +9,8 @@ from fem.solver.system import System, Term, times
 from fem.solver.threads import in_parallel
 from microstructures.arrays import Flags, Floats, Integers
 
+_LONG = 200_000  # coefficients, from which a product pays for starting a thread
+
 
 class Stiffness:
     """A = Sᵀ M S. S selects the variations of the pieces, and M holds their matrices.
@@ -31,7 +33,7 @@ class Stiffness:
             own = local[rows].reshape(-1, len(part.weights))
             own[:] = times(part.matrices[1:, 1:], own)
 
-        in_parallel(lambda block: to_forces(*block), self._blocks)
+        in_parallel(lambda block: to_forces(*block), self._blocks, pays=len(local) > _LONG)
         product = transposed @ local
         product[-1] = 0
         return product

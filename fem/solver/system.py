@@ -66,8 +66,10 @@ class Local:
         return local
 
     def add_to(self, totals: Floats, forces: Floats) -> None:
-        """Add forces (coefficients, pieces) on the coefficients to those on the unknowns."""
-        np.add.at(totals, self.unknowns.ravel(), (forces * self.signs).ravel())
+        """Add forces (..., coefficients, pieces) to their totals (..., unknowns + 1)."""
+        unknowns, signed = self.unknowns.ravel(), forces * self.signs
+        for field in np.ndindex(totals.shape[:-1]):
+            np.add.at(totals[field], unknowns, signed[field].ravel())
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +121,10 @@ class System:
         terms = [term for term in self.terms if term.weights.any()]
         return [term[part] for term in terms for part in chunks(len(term.weights), _CHUNK)]
 
+    def zeros(self, gradients: Floats) -> Field:
+        """Fields with these mean gradients (2, fields), whose values are all 0."""
+        return Field(np.zeros((gradients.shape[1], self.count + 1)), gradients)
+
     def forces_and_energy(self, field: Field) -> tuple[Floats, Floats]:
         """Half the derivative of the energy by the values, and the energy (fields, fields)."""
         forces, energy = np.zeros(field.values.shape), np.zeros((len(field), len(field)))
@@ -128,8 +134,7 @@ class System:
             local = part.local.variations(field)
             own_forces = part.forces(local)
             energy += np.einsum("icp,jcp->ij", local, own_forces)
-            for total, own in zip(forces, own_forces, strict=True):
-                part.local.add_to(total, own)
+            part.local.add_to(forces, own_forces)
         forces[:, -1] = 0
         return forces, energy
 

@@ -61,6 +61,20 @@ def in_parallel(
         pool.shutdown(wait=False, cancel_futures=True)  # Ctrl-C does not wait for the rest
 
 
+def in_background(work: Callable[[], Outcome], pays: bool = True) -> Callable[[], Outcome]:
+    """Start the work, and return a function that waits for its outcome.
+
+    The work may use all the threads, so the caller should soon wait.
+    """
+    if (threads := _threads.get() or 1) < 2 or not pays:
+        outcome = work()
+        return lambda: outcome
+    pool = ThreadPoolExecutor(1, initializer=_threads.set, initargs=(threads,))
+    future = pool.submit(work)
+    pool.shutdown(wait=False)
+    return future.result
+
+
 @cache
 def _blas() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
