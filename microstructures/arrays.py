@@ -25,7 +25,7 @@ def chunks(count: int, size: int = 256) -> list[slice]:
 def distinct(numbers: Integers) -> Integers:
     """As np.unique, which is several times slower since it uses a hash table (NumPy 2.3)."""
     ordered = np.sort(numbers, axis=None)
-    return np.r_[ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]]
+    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
 
 
 def components(count: int, links: Integers) -> Integers:
@@ -33,8 +33,9 @@ def components(count: int, links: Integers) -> Integers:
 
     Labels count from 0, in the order of their first nodes.
     """
-    graph = coo_array((np.ones(len(links), np.float32), tuple(links.T)), shape=(count, count))
-    return connected_components(graph, directed=False)[1].astype(int)
+    graph = coo_array((np.ones(len(links)), tuple(links.T)), shape=(count, count))
+    graph.has_canonical_format = True  # Links may repeat, so there is no need to sort them.
+    return connected_components(graph.tocsr(), directed=False)[1].astype(int)
 
 
 def applied(matrices: Floats, vectors: Floats) -> Floats:
@@ -85,12 +86,12 @@ def distance_to_segment(point: Floats, start: Floats, stop: Floats) -> Floats:
 
 def distance_between_segments(a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
     """The distance between the segments ab and cd, which is zero where they cross."""
-    ends = [(a, c, d), (b, c, d), (c, a, b), (d, a, b)]
-    distances = np.array([distance_to_segment(*end) for end in ends])
-    sides = [cross(stop - start, point - start) for point, start, stop in ends]
+    points, starts, stops = np.array([a, b, c, d]), np.array([c, c, a, a]), np.array([d, d, b, b])
+    distances = distance_to_segment(points, starts, stops)
+    sides = cross(stops - starts, points - starts)
     # For segments on one line, the sides are rounding noise and must not count as a crossing.
     noise = 8 * np.finfo(float).eps * (norm(b - a) + norm(d - c) + distances.max(axis=0)) ** 2
-    signs = [np.sign(side) * (np.abs(side) > noise) for side in sides]
+    signs = np.sign(sides) * (np.abs(sides) > noise)
     crossing = (signs[0] * signs[1] < 0) & (signs[2] * signs[3] < 0)
     return np.where(crossing, 0.0, distances.min(axis=0))
 

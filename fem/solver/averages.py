@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.solver.basis import edge_basis, rule
+from fem.solver.basis import rule
 from fem.solver.discrete import Discrete, solve_problems
 from fem.solver.fields import under
 from fem.solver.problems import ROTATION, Problem
@@ -101,7 +101,7 @@ def _integrals(problem: Problem, field: Field, phases: Integers, count: int, ord
     on_border = numbering.on_sides(mesh.border, order).coefficients(field).T
 
     quadrature = rule(order, fine=True)
-    values = quadrature.edge_weights[:, None] * edge_basis(order, quadrature.edge_points)
+    values = quadrature.edge_weights[:, None] * quadrature.edge_values
     # Each connected part could have any level. What changes with those levels is not determined.
     levels = np.random.default_rng(0).random(numbering.parts.max() + 1)[numbering.parts]
     shared_level = (shares * levels[pairs]).sum(axis=1)

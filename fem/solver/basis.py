@@ -29,10 +29,6 @@ def edge_basis(order: int, s: Floats) -> Floats:
     return np.column_stack([1 - s, s, _edge_modes(order, 1 - s, s)])
 
 
-def edge_slopes(order: int, s: Floats) -> Floats:
-    return bezier.gradient(lambda points: edge_basis(order, points[:, 0]), np.c_[s, s])[0]
-
-
 def reversal(order: int) -> Integers:
     """The signs that an edge's modes take when it is run backwards."""
     return (-1) ** np.arange(order - 1, dtype=np.int8)
@@ -49,17 +45,25 @@ class Rule:
     slopes: Floats  # of the geometry's Bernstein polynomials
     edge_points: Floats
     edge_weights: Floats
+    edge_values: Floats  # (edge points, functions) of `edge_basis`
+    edge_slopes: Floats  # their derivatives along the edge
+
+
+def rule(order: int, fine: bool = False) -> Rule:
+    """The coarse rule assembles the equations. The fine one evaluates their solution."""
+    return _rule(order, max(order + 1, 4) + 2 * fine)
 
 
 @cache
-def rule(order: int, fine: bool = False) -> Rule:
-    """The coarse rule assembles the equations. The fine one evaluates their solution."""
-    count = max(order + 1, 4) + 2 * fine
+def _rule(order: int, count: int) -> Rule:
     points, weights = _collapsed_gauss(count)
     along, edge_weights = legendre.leggauss(count + 2)
     gradients = bezier.gradient(partial(triangle_basis, order), points)
     slopes = bezier.gradient(bezier.bernstein, points)
-    return Rule(order, points, weights, gradients, slopes, (along + 1) / 2, edge_weights / 2)
+    s = (along + 1) / 2
+    edge_slopes = bezier.gradient(lambda at: edge_basis(order, at[:, 0]), np.c_[s, s])[0]
+    on_edge = s, edge_weights / 2, edge_basis(order, s), edge_slopes
+    return Rule(order, points, weights, gradients, slopes, *on_edge)
 
 
 def _collapsed_gauss(count: int) -> tuple[Floats, Floats]:

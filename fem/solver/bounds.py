@@ -13,9 +13,8 @@ from fem.solver.energies import integrate
 from fem.solver.medium import Medium
 from fem.solver.problems import ROTATION, Loading
 from fem.solver.system import Field
-from microstructures import Mesh
-from microstructures.arrays import Floats, chunks
-from microstructures.meshing import bezier, side_lengths
+from microstructures.arrays import Floats
+from microstructures.meshing import side_lengths
 
 # Moving an edge by δ changes the energy by δ times the energy density along it (Hadamard). This
 # allows for that density being many times the element's mean.
@@ -159,12 +158,10 @@ class Errors:
         return self.flux + self.quadrature
 
 
-def uncertainty(mesh: Mesh, medium: Medium) -> Floats:
+def uncertainty(elements: Elements, medium: Medium) -> Floats:
     """The relative error (2, elements) of each element's energy from geometry and from rounding."""
-    slopes = bezier.slopes_on_lattice(1)
-    jacobians = (bezier.jacobians(mesh.controls(part), slopes) for part in chunks(len(mesh)))
-    doubled_areas = np.concatenate([bezier.determinants(each).mean(axis=1) for each in jacobians])
-    thickness = doubled_areas / side_lengths(mesh).max(axis=1)
+    mesh = elements.mesh
+    thickness = 2 * elements.areas / side_lengths(mesh).max(axis=1)
     rounding = _EPSILON * (64 + mesh.size.max() / thickness)
     return _SAFETY * medium.anisotropy[mesh.regions] * np.array([mesh.misfit, rounding])
 
@@ -185,7 +182,7 @@ def evaluate(
     # 2. Estimate, for each of the two problems, what the integrals leave out.
     quadrature = np.linalg.norm(energies.fine - energies.coarse, axis=(2, 3))  # (elements, 2)
     by_element = np.trace(energies.fine, axis1=2, axis2=3)
-    geometry, rounding = uncertainty(elements.mesh, medium) @ by_element
+    geometry, rounding = uncertainty(elements, medium) @ by_element
     margins = quadrature.sum(axis=0) + geometry + rounding
 
     # 3. Widen the energies by that, and go back to the original loads.

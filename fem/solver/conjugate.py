@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from fem.solver.basis import edge_basis, edge_slopes, rule
+from fem.solver.basis import rule
 from fem.solver.problems import Loading
 from fem.solver.system import Field
 from microstructures.arrays import Floats, chunks
@@ -51,8 +51,8 @@ def _coefficients(forces: Floats) -> Floats:
 def _from_forces(order: int) -> Floats:
     """The force on each mode of an edge fixes ψ's mode of the degree below. The highest stays 0."""
     quadrature = rule(order)
-    s, weights = quadrature.edge_points, quadrature.edge_weights
-    moments = (weights * edge_basis(order, s)[:, 3:].T) @ edge_slopes(order, s)[:, 2:-1]
+    modes, slopes = quadrature.edge_values[:, 2:], quadrature.edge_slopes[:, 2:]
+    moments = (quadrature.edge_weights * modes[:, 1:].T) @ slopes[:, :-1]
     on_edge = np.zeros((order - 1, order - 1))
     on_edge[:-1, 1:] = -np.linalg.inv(moments)
     return np.pad(np.kron(np.eye(3), on_edge), (3, 0))

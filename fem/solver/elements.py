@@ -4,7 +4,7 @@ The temperature and stream problems differ by one factor per element, so they sh
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -15,6 +15,8 @@ from fem.solver.threads import in_parallel
 from microstructures import Mesh
 from microstructures.arrays import Floats, Integers, chunks
 from microstructures.meshing import bezier
+
+_CHUNK = 512  # elements: more would not fit in the cache, and fewer keep the threads waiting
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,7 @@ class Elements:
     stretch: Floats  # (regions, 2, 2)
     orders: Integers  # (elements,)
     groups: list[Group]
+    areas: Floats  # (elements,)
 
     @property
     def highest_order(self) -> int:
@@ -54,24 +57,30 @@ class Elements:
 
     def parts(self) -> list[tuple[int, slice]]:
         """Each group's number with a chunk of its members, for all groups and chunks."""
-        return [(i, part) for i, g in enumerate(self.groups) for part in chunks(len(g.members))]
+        sizes = (len(group.members) for group in self.groups)
+        return [(i, part) for i, size in enumerate(sizes) for part in chunks(size, _CHUNK)]
 
     def controls(self, elements: Integers) -> Floats:
         """The control points (elements, 2, n) of the maps to isotropic coordinates."""
-        stretch, controls = self.stretch[self.mesh.regions[elements]], self.mesh.controls(elements)
-        return controls if (stretch == np.eye(2)).all() else stretch @ controls
+        controls = self.mesh.controls(elements)
+        return controls if self._is_isotropic else self.stretch[self.mesh.regions[elements]] @ controls
 
-    def full_matrices(self, quadrature: Rule, elements: Integers) -> Floats:
-        """∫ ∇̂u·(det J) J⁻¹ J⁻ᵀ ∇̂v, as (functions, functions, elements), from one matrix product."""
+    @cached_property
+    def _is_isotropic(self) -> bool:
+        return bool((self.stretch == np.eye(2)).all())
+
+    def integrals(self, quadrature: Rule, elements: Integers) -> tuple[Floats, Floats]:
+        """The areas, and ∫ ∇̂u·(det J) J⁻¹ J⁻ᵀ ∇̂v as (functions, functions, elements)."""
         jacobian = bezier.jacobians(self.controls(elements), quadrature.slopes)
         (x_ξ, x_η), (y_ξ, y_η) = jacobian
-        weights = quadrature.weights / bezier.determinants(jacobian)
+        determinants = bezier.determinants(jacobian)
+        weights = quadrature.weights / determinants
         metric_ξξ = weights * (x_η * x_η + y_η * y_η)
         metric_ξη = -weights * (x_ξ * x_η + y_ξ * y_η)
         metric_ηη = weights * (x_ξ * x_ξ + y_ξ * y_ξ)
         metric = np.hstack([metric_ξξ, metric_ξη, metric_ηη], dtype=self.precision)
         products, unpack = _gradient_products(quadrature, self.precision)
-        return (products.T @ metric.T).take(unpack, axis=0)
+        return determinants @ quadrature.weights, (products.T @ metric.T).take(unpack, axis=0)
 
 
 def condense(
@@ -83,11 +92,12 @@ def condense(
         matrices = np.empty((shared, shared, len(members)), precision)
         bubbles = np.empty((inner, shared, len(members)), precision)
         groups.append(Group(order, members, matrices, bubbles))
-    elements = Elements(mesh, stretch, orders, groups)
+    elements = Elements(mesh, stretch, orders, groups, areas=np.empty(len(mesh)))
 
     def fill(number: int, part: slice) -> None:
         group = groups[number]
-        full = elements.full_matrices(rule(group.order), group.members[part])
+        members = group.members[part]
+        elements.areas[members], full = elements.integrals(rule(group.order), members)
         shared, inner = slice(3 * group.order), slice(3 * group.order, None)
         group.bubbles[..., part] = bubbles = _solved(full[inner, inner], -full[inner, shared])
         group.matrices[..., part] = full[shared, shared] + _products(full[inner, shared], bubbles)

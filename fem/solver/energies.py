@@ -13,7 +13,6 @@ the matrices of the equations, or on the linear solver.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -61,22 +60,23 @@ def _in_elements(
 ) -> None:
     """Fill in one part of one group of elements."""
     group = elements.groups[number]
-    members, quadrature = group.members[part], rule(group.order, fine=True)
+    members = group.members[part]
+    are_curved = bool(elements.mesh.bends[members].any())  # If not, the coarse rule is exact.
+    quadrature = rule(group.order, fine=are_curved)
     terms = [problem.system.bulk[number][part] for problem in loading.problems]
     skeletons = np.array([_weighted_coefficients(*own) for own in zip(terms, fields, strict=True)])
     coefficients = group.complete(skeletons, part)  # (problems, loads, functions, elements)
 
     controls = elements.controls(members)
-    gradient = _weighted_gradient(coefficients, controls, quadrature)
-    energies.fine[members] = energies.coarse[members] = _squares(gradient.x) + _squares(gradient.y)
-    if elements.mesh.bends[members].any():  # In straight elements both rules are exact.
-        coarse = _weighted_gradient(coefficients, controls, rule(group.order))
-        energies.coarse[members] = _squares(coarse.x) + _squares(coarse.y)
+    turned = _turned_gradients(coefficients, controls, quadrature)
+    energies.fine[members] = energies.coarse[members] = _squares(turned)
+    if are_curved:
+        energies.coarse[members] = _squares(_turned_gradients(coefficients, controls, rule(group.order)))
 
     # Weighted, ∇u is √χ ∇u and ∇ψ is ∇ψ / √χ. So these are χ∇u and R∇ψ, both over √χ.
-    flux_of_temperature = _Vectors(x=gradient.x[0], y=gradient.y[0])
-    flux_of_stream = _Vectors(x=-gradient.y[1], y=gradient.x[1])
-    error = _squared_distance(flux_of_temperature, flux_of_stream).sum(axis=0)  # over the loads
+    turned_temperature, flux_of_stream = turned
+    flux_of_temperature = np.array([turned_temperature[1], -turned_temperature[0]])
+    error = _squared_distance(flux_of_temperature, flux_of_stream)
 
     # Where a field is held uniform or drops out, only the other has energy, and none is an error.
     for term in terms:
@@ -103,38 +103,30 @@ def _add_interfaces(
     ]
 
     def fluxes_by(quadrature: Rule) -> Floats:
-        """k [[u]] and ∂ψ/∂s, both times √(ds / k): (problems, loads, interfaces, points)."""
+        """k [[u]] and ∂ψ/∂s, both times √(ds / k): (problems, 1, loads, interfaces, points)."""
         problems = zip(loading.problems, coefficients, strict=True)
-        return np.array([each.on_interface(quadrature).weighted(own) for each, own in problems])
+        return np.array([[each.on_interface(quadrature).weighted(own)] for each, own in problems])
 
     rules = rule(order, fine=True), rule(order)
     fine, coarse = in_parallel(fluxes_by, rules, pays=len(neighbours) > LARGE_ARRAY)
     share_out(energies.fine, _squares(fine))
     share_out(energies.coarse, _squares(coarse))
     flux_of_jump, flux_of_stream = fine
-    share_out(energies.flux_error, ((flux_of_jump - flux_of_stream) ** 2).sum(axis=(0, 2)))
+    share_out(energies.flux_error, _squared_distance(flux_of_jump, flux_of_stream).sum(axis=1))
 
 
-class _Vectors(NamedTuple):
-    """The components (..., elements, points) of a vector field."""
-
-    x: Floats
-    y: Floats
-
-
-def _weighted_gradient(coefficients: Floats, controls: Floats, quadrature: Rule) -> _Vectors:
-    """∇f √dA, from the coefficients (..., functions, elements) of f.
+def _turned_gradients(coefficients: Floats, controls: Floats, quadrature: Rule) -> Floats:
+    """R∇f √dA, from the coefficients of f: (problems, components, loads, elements, points).
 
     With J = ∂(x, y)/∂(ξ, η) and a point's weight w, dA = w det J and
 
-        ∇f = J⁻ᵀ (∂f/∂ξ, ∂f/∂η),  where  J⁻ᵀ = [[y_η, −y_ξ], [−x_η, x_ξ]] / det J.
+        R∇f = J R∇̂f / det J,  where  ∇̂ = (∂/∂ξ, ∂/∂η).
     """
     jacobian = bezier.jacobians(controls, quadrature.slopes)
-    root_area_over_determinant = np.sqrt(quadrature.weights / bezier.determinants(jacobian))
-    (x_ξ, x_η), (y_ξ, y_η) = jacobian * root_area_over_determinant
-    basis_ξ, basis_η = quadrature.gradients  # (points, functions)
-    f_ξ, f_η = coefficients.mT @ basis_ξ.T, coefficients.mT @ basis_η.T
-    return _Vectors(x=y_η * f_ξ - y_ξ * f_η, y=x_ξ * f_η - x_η * f_ξ)
+    jacobian *= np.sqrt(quadrature.weights / bezier.determinants(jacobian))
+    basis_ξ, basis_η = quadrature.gradients.mT  # (functions, points)
+    turned = coefficients.mT[:, None] @ np.array([-basis_η, basis_ξ])[:, None]  # R∇̂f
+    return np.einsum("abep,fblep->falep", jacobian, turned)
 
 
 def _weighted_coefficients(term: Term, field: Field) -> Floats:
@@ -142,10 +134,12 @@ def _weighted_coefficients(term: Term, field: Field) -> Floats:
     return term.local.variations(field) * np.sqrt(term.weights)
 
 
-def _squares(values: Floats) -> Floats:
-    """Σ f_i f_j over the points: (problems, loads, pieces, points) to (pieces, problems, i, j)."""
-    return np.einsum("fipn,fjpn->pfij", values, values)
+def _squares(fluxes: Floats) -> Floats:
+    """Σ q_i·q_j over the points, for each two loads i and j: (pieces, problems, i, j)."""
+    return np.einsum("faipn,fajpn->pfij", fluxes, fluxes)
 
 
-def _squared_distance(one: _Vectors, other: _Vectors) -> Floats:
-    return (one.x - other.x) ** 2 + (one.y - other.y) ** 2
+def _squared_distance(one: Floats, other: Floats) -> Floats:
+    """Summed over the components and the loads: (pieces, points)."""
+    difference = one - other
+    return np.einsum("aipn,aipn->pn", difference, difference)

@@ -19,7 +19,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import DTypeLike
 
-from fem.solver.basis import Rule, edge_basis, edge_slopes, rule
+from fem.solver.basis import Rule, rule
 from fem.solver.elements import Elements
 from fem.solver.medium import Medium
 from fem.solver.numbering import Numbering, number
@@ -160,12 +160,11 @@ def _problem(elements: Elements, interfaces: Integers, weights: Weights, jumps: 
 
 
 def _on_interface(mesh: Mesh, sides: Integers, quadrature: Rule, jumps: bool) -> OnInterface:
-    s, order = quadrature.edge_points, quadrature.order
-    speed = norm(mesh.side_tangents(sides[:, 0], s))  # the length along a side, per unit of s
+    speed = norm(mesh.side_tangents(sides[:, 0], quadrature.edge_points))  # ds per unit of parameter
     if jumps:
-        inside_less_outside = np.kron(edge_basis(order, s), [1, -1])
+        inside_less_outside = np.kron(quadrature.edge_values, [1, -1])
         return OnInterface(inside_less_outside, quadrature.edge_weights * speed)
-    return OnInterface(edge_slopes(order, s), quadrature.edge_weights / speed)
+    return OnInterface(quadrature.edge_slopes, quadrature.edge_weights / speed)
 
 
 def _perpendicular(vectors: Floats) -> Floats:

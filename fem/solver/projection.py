@@ -34,7 +34,7 @@ class Projection:
         self.elements, self.loadings = discrete.elements, discrete.loadings
         self._spans = [list(fields) for fields in discrete.fields]
         self._parts = Parts.of(discrete)
-        self._uncertainty = uncertainty(discrete.mesh, discrete.medium)
+        self._uncertainty = uncertainty(discrete.elements, discrete.medium)
         self._fine = _finely_integrated(self.elements)
         self._known_forms: dict[tuple[Loading, int], _Forms] = {}
 
@@ -137,6 +137,6 @@ def _finely_integrated(elements: Elements) -> list[Floats]:
     fine = [np.empty_like(group.matrices) for group in elements.groups]
     for number, part in elements.parts():
         group = elements.groups[number]
-        full = elements.full_matrices(rule(group.order, fine=True), group.members[part])
+        _, full = elements.integrals(rule(group.order, fine=True), group.members[part])
         fine[number][..., part] = group.condensed(full, part)
     return fine

@@ -12,7 +12,7 @@ from microstructures.geometry.neighbours import close_pairs
 
 TOUCHING = 1e-9  # of the cell's longer side
 _GAP_ACCURACY = 1e-7  # relative
-_FEW_PAIRS = 16  # for which a step costs the same, however finely it cuts their arcs
+_FEW_PAIRS = 1500  # for which a step of a search costs little more than for one
 _PAIRS_NAMED = 5
 
 
@@ -74,7 +74,10 @@ def _smallest_gap_below(curves: Interfaces, limit: float) -> float:
             return 0.0
         may_be_closer = pairs.distances - pairs.uncertainty < smallest * (1 - _GAP_ACCURACY)
         pairs = pairs[may_be_closer & (pairs.uncertainty > 1e-4 * touching)]
-        pairs = pairs.divided(curves, 8) if len(pairs) <= _FEW_PAIRS else pairs.halved(curves)
+        if not len(pairs):
+            break
+        pieces = int(np.sqrt(_FEW_PAIRS / len(pairs)))
+        pairs = pairs.divided(curves, pieces) if pieces > 2 else pairs.halved(curves)
     return smallest
 
 

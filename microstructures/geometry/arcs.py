@@ -60,9 +60,10 @@ def nearest_places(points: Floats, targets: Floats) -> Floats:
     points, targets = points - points[:, :1], targets - points[:, :1]
     chords = points[:, -1:]
     s = np.clip(dot(targets, chords) / dot(chords, chords), 0, 1)
+    with_slopes = np.array([points, SLOPES @ points])
     for _ in range(4):
-        tangents = along(points, s, derivative=1)
-        s = np.clip(s + dot(targets - along(points, s), tangents) / dot(tangents, tangents), 0, 1)
+        places, tangents = along(with_slopes, s)
+        s = np.clip(s + dot(targets - places, tangents) / dot(tangents, tangents), 0, 1)
     return s
 
 

@@ -3,6 +3,8 @@
 The cell has as many dimensions as its `size` has lengths. In 3D, a disc here is a sphere.
 """
 
+from itertools import chain
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -26,6 +28,15 @@ def periodic_tree(points: Floats, size: Floats) -> cKDTree:
     """A tree whose queries find the nearest periodic copies."""
     # Twice, since the remainder of a tiny negative number rounds to the size itself.
     return cKDTree(points % size % size, boxsize=size, balanced_tree=False)
+
+
+def points_in_discs(
+    points: Floats, centres: Floats, radii: Floats, size: Floats
+) -> tuple[Integers, Integers]:
+    """The pairs (point, disc) in which the disc holds the point's nearest copy."""
+    found = periodic_tree(points, size).query_ball_point(centres, radii)
+    discs = np.repeat(np.arange(len(found)), list(map(len, found)))
+    return np.fromiter(chain.from_iterable(found), int), discs
 
 
 def close_pairs(
@@ -113,8 +124,7 @@ def _size_classes(radii: Floats) -> list[Integers]:
     """Indices grouped by radius, so that a few large discs do not widen every search."""
     if not len(radii):
         return []
-    typical = np.median(radii)
-    if typical == 0:
+    if radii.max() < 1.9 * radii.min() or (typical := np.median(radii)) == 0:
         return [np.arange(len(radii))]
     level = np.floor(np.log(np.maximum(radii / typical, 1e-3)) / np.log(4) + 0.5)
     return [np.flatnonzero(level == value) for value in np.unique(level)]

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from microstructures.arrays import (
     Flags,
@@ -91,13 +90,14 @@ def _directed_arcs(draft: Draft, which: Integers) -> Integers:
         return np.full(triangles.shape, -1)
     start, stop = draft.vertex_of_node[draft.map.ends].T
     steps = draft.map.shifts[:, 1] - draft.map.shifts[:, 0]
-    start, stop, steps = np.r_[start, stop], np.r_[stop, start], np.r_[steps, -steps]
+    keys = np.concatenate([start * len(draft) + stop, stop * len(draft) + start])
+    steps = np.concatenate([steps, -steps])
 
-    # Of two arcs between the same nodes only one is kept, and so the other is split.
-    kept = np.flatnonzero(np.bincount(triangles.ravel(), minlength=len(draft))[start])
-    kept = kept[np.unique(start[kept] * len(draft) + stop[kept], return_index=True)[1]]
-    arc_between = csr_array((kept + 1, (start[kept], stop[kept])), shape=(len(draft), len(draft)))
-    directed = arc_between[triangles.ravel(), triangles[:, _FOLLOWING].ravel()] - 1
+    # Of two arcs between the same nodes only one is found, and so the other is split.
+    in_order = np.argsort(keys)
+    wanted = (triangles * len(draft) + triangles[:, _FOLLOWING]).ravel()
+    found = in_order.take(np.searchsorted(keys[in_order], wanted), mode="clip")
+    directed = np.where(keys[found] == wanted, found, -1)
 
     # A side between the same nodes may lead to another periodic copy.
     sides, shifts = np.flatnonzero(directed >= 0), shifts.reshape(-1, 2)

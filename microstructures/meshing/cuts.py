@@ -4,7 +4,7 @@ import numpy as np
 
 from microstructures.arrays import Flags, Floats, Integers, norm
 from microstructures.geometry.arcs import along, nearest_places
-from microstructures.geometry.neighbours import close_pairs
+from microstructures.geometry.neighbours import points_in_discs
 from microstructures.geometry.regions import OUTSIDE, RegionMap
 
 
@@ -22,7 +22,8 @@ def cuts(region_map: RegionMap, which: Flags) -> Floats:
     others = np.r_[nodes, planned]
     middles = origins + (arcs.points[:, 0] + arcs.points[:, -1]) / 2
     radii = norm(arcs.points[:, -1] - arcs.points[:, 0]) / 2
-    arc, other, shift = close_pairs(middles, radii, others, 0 * others[:, 0], period)
+    other, arc = points_in_discs(others, middles, radii, period)
+    shift = np.rint((middles[arc] - others[other]) / period)
     is_own_end = (other[:, None] == region_map.ends[which][arc]).any(axis=1)
     counts = (other < len(nodes) + arc) & ~is_own_end
     arc, targets = arc[counts], (others[other] + shift * period - origins[arc])[counts]

@@ -1,7 +1,7 @@
 """The first Delaunay triangulation of points on a torus, by gmsh."""
 
 import numpy as np
-from scipy.spatial import Delaunay
+from scipy.spatial import Delaunay, cKDTree
 
 from microstructures.arrays import Floats, Integers, cross, turned
 from microstructures.errors import MeshError
@@ -13,11 +13,8 @@ _RESOLVED = 1e-5  # of the period; rounding hides closer points from gmsh and Qh
 _ATTEMPTS = 10
 
 
-def triangulate(points: Floats, period: Floats, margin: float, centre: Floats) -> Triangulation:
-    """`margin` is a guess at the diameter of the largest circle that holds no point.
-
-    Points are copied where they are that close to the border of the period around `centre`.
-    """
+def triangulate(points: Floats, period: Floats, centre: Floats) -> Triangulation:
+    """Points are copied where they are close to the border of the period around `centre`."""
     tree = periodic_tree(points, period)
     crowded = np.unique(tree.query_pairs(_RESOLVED * period.max(), output_type="ndarray")[:, 1])
     spaced = np.delete(np.arange(len(points)), crowded)
@@ -25,10 +22,18 @@ def triangulate(points: Floats, period: Floats, margin: float, centre: Floats) -
         tree = periodic_tree(points[spaced], period)
 
     spacing = tree.query(points[spaced], k=2)[0][:, 1]
+    margin = _widest_hole(tree, period)
     triangles, shifts = _tiling(points[spaced] + period / 2 - centre, spacing, period, margin)
     triangulation = Triangulation(points, period, spaced[triangles], shifts)
     triangulation.insert(crowded, near=spaced[tree.query(points[crowded])[1]])
     return triangulation
+
+
+def _widest_hole(tree: cKDTree, period: Floats) -> float:
+    """About the diameter of the largest circle that holds no point."""
+    step = 2 * np.sqrt(period.prod() / tree.n)
+    probes = np.stack(np.meshgrid(*(np.arange(0, side, step) for side in period)), axis=-1)
+    return float(2 * tree.query(probes)[0].max() + step / 2)
 
 
 def _tiling(

@@ -24,14 +24,10 @@ class Draft:
         free = _background(region_map, 0.6 * longest)
         points, size = np.r_[region_map.nodes, free], region_map.size
         self.vertex_of_node = np.arange(len(region_map.nodes))
-        if region_map.periodic:
-            margin = min(1.5 * longest, 8 * np.sqrt(size.prod() / len(points)))
-            self.triangulation = triangulate(points, size, margin, centre=size / 2)
-        else:
-            period = np.full(2, _TORUS * size.max())
-            self.triangulation = triangulate(
-                np.r_[points, _surroundings(size)], period, 2 * size.max(), centre=size / 2
-            )
+        period = size
+        if not region_map.periodic:
+            points, period = np.r_[points, _surroundings(size)], np.full(2, _TORUS * size.max())
+        self.triangulation = triangulate(points, period, centre=size / 2)
         self._free_spacing = np.full(len(self.triangulation.points), longest)
         self._tips = _tips(region_map)  # whose vertices have the same numbers
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from microstructures.arrays import Flags, Floats, Integers, chunks, distinct, norm
 from microstructures.errors import InputError, MeshError
-from microstructures.geometry.neighbours import close_pairs, periodic_tree
+from microstructures.geometry.neighbours import periodic_tree, points_in_discs
 from microstructures.geometry.regions import OUTSIDE, Geometry, RegionMap
 from microstructures.meshing import bezier
 from microstructures.meshing.curved import Curved, finish
@@ -209,12 +209,8 @@ def _next_points(
     wanting = distinct(np.r_[np.flatnonzero(sizes.large), ears])
 
     # 2. A point must keep clear of the chords.
-    point, blocking_arc, _ = close_pairs(
-        sizes.centres[wanting],
-        np.zeros(len(wanting)),
-        (starts + stops) / 2,
-        _CLEARANCE * chords,
-        region_map.period,
+    point, blocking_arc = points_in_discs(
+        sizes.centres[wanting], (starts + stops) / 2, _CLEARANCE * chords, region_map.period
     )
     blocked = wanting[point]
     unblocked = np.delete(wanting, point)

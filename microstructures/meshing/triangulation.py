@@ -145,33 +145,32 @@ class Triangulation:
             triangles = np.array([wrong, self._opposite[wrong]]) // 3
             rank = np.arange(len(wrong)) * 2654435761 % 2**32
             best = np.full(len(self.triangles), 2**32)
-            np.minimum.at(best, triangles.ravel(), np.tile(rank, 2))
+            np.minimum.at(best, triangles.ravel(), np.concatenate([rank, rank]))
             now = (best[triangles] == rank).all(axis=0)
-            suspects = np.r_[wrong[~now], self._flip(wrong[now])]
+            suspects = np.concatenate([wrong[~now], self._flip(wrong[now])])
         raise MeshError("The cell could not be triangulated. Widen its narrowest gaps.")
 
     def _is_not_delaunay(self, sides: Integers) -> Flags:
         """Whether the two angles that face an edge add up to over 180° (Cline and Renka 1984)."""
-        both = np.r_[sides, self._opposite[sides]]
-        apex = previous_side(both)
-        to_start, to_stop = self._vector(apex, both), self._vector(apex, next_side(both))
-        sines = cross(to_start, to_stop).reshape(2, -1)
-        cosines = dot(to_start, to_stop).reshape(2, -1)
+        both = np.array([sides, self._opposite[sides]])
+        to_start, to_stop = self._vector(previous_side(both), np.array([both, next_side(both)]))
+        sines, cosines = cross(to_start, to_stop), dot(to_start, to_stop)
         sine_of_sum = sines[0] * cosines[1] + cosines[0] * sines[1]
-        tie = 1e-13 * np.hypot(sines, cosines).prod(axis=0)
+        tie = 1e-13 * (np.abs(sines) + np.abs(cosines)).prod(axis=0)
         obtuse = cosines < 0
         return obtuse.all(axis=0) | (obtuse.any(axis=0) & (sine_of_sum < -tie))
 
     def _flip(self, sides: Integers) -> Integers:
         """Replace each edge by the other diagonal. Returns the four sides around each."""
-        both, across = np.r_[sides, self._opposite[sides]], np.r_[self._opposite[sides], sides]
+        both = np.concatenate([sides, self._opposite[sides]])
+        across = self._opposite[both]
         # In each triangle, the side's end moves to the apex of the other triangle.
-        end, other_apex = next_side(both), previous_side(across)
+        end, other_end, other_apex = next_side(both), next_side(across), previous_side(across)
         vertex, shift = self._vertex[other_apex], self._shift[other_apex] - self._step_across(both)
         self._vertex[end], self._shift[end] = vertex, shift
-        self._move_sides(next_side(across), both)
-        self._join(next_side(both), next_side(across))
-        return np.r_[both, previous_side(both)]
+        self._move_sides(other_end, both)
+        self._join(end, other_end)
+        return np.concatenate([both, previous_side(both)])
 
     def _move_sides(self, old: Integers, new: Integers) -> None:
         """Give sides new numbers. The sides that they face may be among them."""

@@ -237,7 +237,7 @@ def test_flips_leave_every_circumcircle_empty(layout):
         "grid": np.indices((15, 10)).reshape(2, -1).T / 10,  # four points on each circle
         "crowd": random.normal(0, 1e-4, (300, 2)) % period,
     }[layout]
-    triangulation = triangulate(random.random((60, 2)) * period, period, 1.0, period / 2)
+    triangulation = triangulate(random.random((60, 2)) * period, period, period / 2)
     triangulation.add(added, near=np.zeros(len(added), int))
 
     corners = triangulation.corners()
