@@ -8,7 +8,7 @@ basis, elements               hierarchical triangles and their condensed matrice
 problems, weights             the two problems, and their coefficients and constraints
 numbering, system             their unknowns and their equations
 stiffness, linear             solving those, by conjugate gradients
-conjugate                     a first stream function, from the temperature
+conjugate                     a start for one problem, from the solution of the other
 energies, bounds              from the fields to bounds, and what keeps the bounds apart
 discrete                      all of these for one mesh
 refinement, marking           repeating that until the bounds are close

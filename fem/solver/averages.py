@@ -62,7 +62,7 @@ def phase_averages(discrete: Discrete, phase_of_region: Integers, areas: Floats)
         kept = is_loaded & (discrete.mesh.periodic | is_loaded[:, None])
         # An error of the linear solver changes a mean by the square root of its energy.
         with own_threads():
-            fields = solve_problems(loading, discrete.gap**2 / 10, earlier=fields[0])
+            fields = solve_problems(loading, discrete.gap**2 / 10, earlier=fields)
         u, psi = under(discrete, loading, fields, np.eye(2))
         order = discrete.elements.highest_order
         of_u = _integrals(loading.temperature, u, phases, len(areas), order)

@@ -1,9 +1,9 @@
-"""A first stream function from the solved temperature, which saves most of its iteration.
+"""A start for one of the two problems from the solved other, which saves most of its iteration.
 
-The two fields have the same flux, R∇ψ = χ∇u. So an element's force on a mode φ of its edge, which
-is a moment of the heat that crosses the edge, tells how ψ varies along it:
+The two fields have the same flux, χ∇u = R∇ψ. So the force of an element on a mode φ of its edge
+tells how the other field varies along that edge:
 
-    force = ∫ φ χ∇u·n ds = −∫ φ ∂ψ/∂s ds
+    ∫ φ χ∇u·n ds = −∫ φ ∂ψ/∂s ds        ∫ φ (χ / det χ)∇ψ·n ds = ∫ φ ∂u/∂s ds
 """
 
 from functools import cache
@@ -18,41 +18,44 @@ from microstructures.arrays import Floats, chunks
 _CHUNK = 4000  # elements
 
 
-def conjugate(loading: Loading, temperature: Field) -> Field:
-    """About the stream function for unit mean fluxes, but with zeros at the vertices.
+def conjugate(loading: Loading, index: int, field: Field) -> Field:
+    """From the field of problem `index`, about that of the other, with zeros at the vertices.
 
-    The two sides of an edge count by their weights in ψ's energy, so the poorer conductor decides.
+    The two sides of an edge count by their weights in the other problem. Those are large where the
+    weights of the solved one are small, and so its forces lose no digits.
     """
-    loads, stream = len(temperature), loading.stream.system
-    sums, total_weights = np.zeros((loads, stream.count + 1)), np.zeros(stream.count + 1)
-    energy = loading.temperature.system.interface.energies(temperature).sum(axis=2)
-    for of_u, of_psi in zip(loading.temperature.system.bulk, stream.bulk, strict=True):
-        for part in chunks(len(of_u.weights), _CHUNK):
-            u, psi = of_u[part], of_psi[part]
-            variations = u.local.variations(temperature)
-            forces = u.forces(variations)
+    solved, other = loading.problems[index], loading.problems[1 - index]
+    start = loading.zeros(1 - index)
+    sums, total_weights = start.values, np.zeros(other.system.count + 1)
+    energy = solved.system.interface.energies(field).sum(axis=2)
+    for known_term, wanted_term in zip(solved.system.bulk, other.system.bulk, strict=True):
+        for part in chunks(len(known_term.weights), _CHUNK):
+            known, wanted = known_term[part], wanted_term[part]
+            variations = known.local.variations(field)
+            forces = known.forces(variations)
             energy += np.einsum("icp,jcp->ij", variations, forces)
 
-            exists = psi.local.unknowns < stream.count  # An edge may lack the highest modes.
-            psi.local.add_to(sums, psi.weights * _coefficients(forces * exists))
-            psi.local.add_to(total_weights, psi.weights * psi.local.signs)
-    values = sums / np.where(total_weights > 0, total_weights, np.inf)
-    values[:, -1] = 0
-    conductivity = energy / loading.stream.numbering.mesh.size.prod()
-    return Field(np.linalg.inv(conductivity) @ values, loading.mean_gradients[1])
+            forces *= wanted.local.unknowns < other.system.count  # An edge may lack some modes.
+            coefficients = _from_forces(len(wanted.matrices) // 3) @ forces
+            wanted.local.add_to(sums, wanted.weights * coefficients)
+            wanted.local.add_to(total_weights, wanted.weights * wanted.local.signs)
+    sums /= np.where(total_weights > 0, total_weights, np.inf)
+    sums[:, -1] = 0
 
-
-def _coefficients(forces: Floats) -> Floats:
-    """Those of ψ (loads, skeleton, elements), from the forces on the same functions."""
-    return _from_forces(forces.shape[1] // 3) @ forces
+    # A unit gradient gives the mean flux K, and a unit flux gives the mean gradient K⁻¹.
+    mixture = np.linalg.inv(energy / solved.numbering.mesh.size.prod())
+    return Field((-mixture if solved.jumps else mixture) @ sums, start.gradients)
 
 
 @cache
 def _from_forces(order: int) -> Floats:
-    """The force on each mode of an edge fixes ψ's mode of the degree below. The highest stays 0."""
+    """From ∫ φ ∂f/∂s ds for the skeleton's functions φ to the coefficients of f.
+
+    Each mode of an edge gives the one of the degree below, and the highest stays 0.
+    """
     quadrature = rule(order)
     modes, slopes = quadrature.edge_values[:, 2:], quadrature.edge_slopes[:, 2:]
     moments = (quadrature.edge_weights * modes[:, 1:].T) @ slopes[:, :-1]
     on_edge = np.zeros((order - 1, order - 1))
-    on_edge[:-1, 1:] = -np.linalg.inv(moments)
+    on_edge[:-1, 1:] = np.linalg.inv(moments)
     return np.pad(np.kron(np.eye(3), on_edge), (3, 0))

@@ -66,22 +66,24 @@ def solve_elements(elements: Elements, medium: Medium, accuracy: float) -> Discr
 
 
 def solve_problems(
-    loading: Loading, accuracy: float, earlier: Field | None = None
+    loading: Loading, accuracy: float, earlier: tuple[Field, Field] | None = None
 ) -> tuple[Field, Field]:
-    """The temperature, from an `earlier` one if there is any, and from that the stream function.
+    """The temperature and the stream function, from `earlier` ones if there are any.
 
-    The matrices of small problems are prepared side by side.
+    The problem with fewer unknowns is solved first, and gives the other its start. The matrices of
+    small problems are prepared side by side.
     """
-    of_temperature, of_stream = (problem.system for problem in loading.problems)
-    gradients, rotated = loading.mean_gradients
     if not loading.directions.size:
-        return of_temperature.zeros(gradients), of_stream.zeros(rotated)
+        return loading.zeros(0), loading.zeros(1)
+    systems = [problem.system for problem in loading.problems]
+    first = int(np.argmin([system.count for system in systems]))
+    second = 1 - first
 
     def start() -> Field:
-        return of_temperature.zeros(gradients) if earlier is None else deepcopy(earlier)
+        return loading.zeros(first) if earlier is None else deepcopy(earlier[first])
 
-    temperature = in_background(
-        lambda: minimise(of_temperature, start, accuracy), pays=of_temperature.count <= _LARGE
+    solved = in_background(
+        lambda: minimise(systems[first], start, accuracy), pays=systems[second].count <= _LARGE
     )
-    stream = minimise(of_stream, lambda: conjugate(loading, temperature()), accuracy)
-    return temperature(), stream
+    other = minimise(systems[second], lambda: conjugate(loading, first, solved()), accuracy)
+    return (other, solved()) if first else (solved(), other)

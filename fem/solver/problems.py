@@ -23,7 +23,7 @@ from fem.solver.basis import Rule, rule
 from fem.solver.elements import Elements
 from fem.solver.medium import Medium
 from fem.solver.numbering import Numbering, number
-from fem.solver.system import System, Term
+from fem.solver.system import Field, System, Term
 from fem.solver.threads import LARGE_ARRAY, in_parallel
 from fem.solver.weights import Weights, finite, with_rigid_parts
 from microstructures import Mesh
@@ -85,10 +85,11 @@ class Loading:
     def problems(self) -> tuple[Problem, Problem]:
         return self.temperature, self.stream
 
-    @property
-    def mean_gradients(self) -> tuple[Floats, Floats]:
-        """H and G, for a unit gradient and for a unit flux along each direction."""
-        return self.directions, ROTATION.T @ self.directions
+    def zeros(self, index: int) -> Field:
+        """Fields of one problem with values of 0, for a unit gradient or flux in each direction."""
+        gradients = (self.directions, ROTATION.T @ self.directions)[index]  # H or G
+        unknowns = self.problems[index].system.count
+        return Field(np.zeros((gradients.shape[1], unknowns + 1)), gradients)
 
 
 def loadings(elements: Elements, medium: Medium) -> list[Loading]:

@@ -121,10 +121,6 @@ class System:
         terms = [term for term in self.terms if term.weights.any()]
         return [term[part] for term in terms for part in chunks(len(term.weights), _CHUNK)]
 
-    def zeros(self, gradients: Floats) -> Field:
-        """Fields with these mean gradients (2, fields), whose values are all 0."""
-        return Field(np.zeros((gradients.shape[1], self.count + 1)), gradients)
-
     def forces_and_energy(self, field: Field) -> tuple[Floats, Floats]:
         """Half the derivative of the energy by the values, and the energy (fields, fields)."""
         forces, energy = np.zeros(field.values.shape), np.zeros((len(field), len(field)))
