@@ -20,7 +20,7 @@ from studies.mean_field.population import Population
 Variants: TypeAlias = Mapping[tuple[str, str], Floats]
 
 MATRIX = ("matrix", "conductivity")
-_MOST_PARTICLES_AT_ONCE = 50_000  # which keeps the work arrays small
+_MOST_PARTICLES_AT_ONCE = 20_000  # which keeps the work arrays small
 _ANGLES = {2: 60, 3: 30_000}  # at which a distribution is integrated in an anisotropic medium
 
 

@@ -1,7 +1,7 @@
 """The plan of a sweep of estimates. Closed forms take no worker, and need no journal."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -80,6 +80,7 @@ class EstimatePlan:
         columns, keys = table.columns(), [axis.key for axis in self.study.axes]
         combinations = itertools.product(*(axis.values for axis in self.study.axes))
         lines = zip(*(column.tolist() for column in columns.values()), strict=True)
+        no_shares: Mapping[str, float] = {}  # One for all points spares the garbage collector.
         for point, (values, line) in enumerate(zip(combinations, lines, strict=True)):
             estimates = dict(zip(columns, line, strict=True))
             yield Summary(
@@ -90,6 +91,7 @@ class EstimatePlan:
                 message=table.messages[point],
                 warnings=table.warnings[point],
                 estimates=estimates,
+                sensitivities=no_shares,
             )
 
     def _add_closed_forms(self, table: EstimateTable) -> None:
