@@ -1,5 +1,6 @@
 """Sphinx's settings. `sphinx-build docs site` makes a site that needs no network."""
 
+import re
 from importlib.metadata import version as installed_version
 
 from docutils import nodes
@@ -34,6 +35,7 @@ def setup(app):
     app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
     app.connect("autodoc-process-docstring", leave_out_the_map)
     app.connect("autodoc-process-docstring", keep_the_sentence_whole, priority=0)
+    app.connect("autodoc-process-signature", leave_out_private_fields)
 
 
 def write_formula(writer, formula):
@@ -52,3 +54,8 @@ def keep_the_sentence_whole(app, kind, name, member, options, lines):
     """Napoleon takes what precedes a colon in a property's first line for its type."""
     if kind in ("property", "attribute") and lines:
         lines[:0] = ["..", ""]  # an empty comment
+
+
+def leave_out_private_fields(app, kind, name, member, options, signature, returned):
+    """A dataclass has them last among its arguments."""
+    return signature and re.sub(r", _\w.*", ")", signature), returned
