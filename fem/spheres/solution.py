@@ -14,7 +14,7 @@ from fem.spheres.energies import Energies
 from fem.spheres.fields import PointFields, Sampler
 from fem.spheres.harmonics import Series
 from fem.spheres.interaction import Interaction, State
-from fem.spheres.refinement import OutOfReachError, converge, first_degrees, memory_needed
+from fem.spheres.refinement import OutOfReachError, converge
 from fem.spheres.response import Response
 from fem.spheres.scaled import Scaled
 from fem.tolerance import check_tolerance, unreachable
@@ -172,13 +172,6 @@ class BoxSolver:
         self._box, self._tolerance = box, tolerance
         self._interaction = Interaction(Scaled.of(box, tolerance), progress or (lambda _: None))
         self._last: State | None = None
-
-    @property
-    def memory_needed(self) -> float:
-        """An estimate of the bytes that the next solve adds, unless it needs high degrees."""
-        if not self._box.count:
-            return 0.0
-        return memory_needed(self._interaction, first_degrees(self._interaction, self._tolerance))
 
     def solve(
         self, matrix: ArrayLike | None, materials: Material | Sequence[Material]

@@ -168,7 +168,7 @@ class Polycrystal:
 
     @cached_property
     def voronoi(self) -> Voronoi:
-        """The polygons of the grains, family by family."""
+        """The polygons of the grains, family by family. Its own attributes are internal."""
         voronoi = Voronoi.of(self._points, self.size, self.boundary == "periodic")
         areas = voronoi.areas / self.size.prod()
         if not (areas.min() > 0 and abs(areas.sum() - 1) < 1e-9):

@@ -2,12 +2,12 @@
 
 traced      the result: `TracedImage`
 fitted      a traced image with circles or ellipses in place of its particles: `FittedImage`
+doubts      signs that either may not stand for the material, such as specks or fused particles
 arguments   the limits on a picture
 grid        the pixels, and which of them are joined at a corner
 pieces      the connected sets of pixels with one label
 specks      dropping the smallest pieces
 splitting   cutting particles apart at their necks
-diagonals   corners at which tracing cuts what may be one body
 chains      the pixel edges between two pieces, in order from junction to junction
 corners     where a chain has a true corner
 samples     points along the chains, to which curves are fitted
@@ -23,8 +23,9 @@ fitting/    finding the circles or ellipses
 Inside this package, lengths are in pixels, and row 0 is the bottom, so that y runs upwards.
 """
 
+from microstructures.images import doubts
 from microstructures.images.arguments import MOST_PIXELS, MOST_SMOOTHING
 from microstructures.images.fitted import FITTED_SHAPES, FittedImage
 from microstructures.images.traced import TracedImage
 
-__all__ = ["FITTED_SHAPES", "MOST_PIXELS", "MOST_SMOOTHING", "FittedImage", "TracedImage"]
+__all__ = ["FITTED_SHAPES", "MOST_PIXELS", "MOST_SMOOTHING", "FittedImage", "TracedImage", "doubts"]

@@ -73,7 +73,7 @@ class FittedImage:
         self, image: TracedImage, shapes: str | Sequence[str | None], coatings: ArrayLike = 0.0
     ) -> None:
         self.image, self.size, self.area = image, image.size, image.area
-        self.boundary, self.backdrop, grid = image.boundary, image.backdrop, image.grid
+        self.boundary, self.backdrop, grid = image.boundary, image.backdrop, image._grid
         self._shapes, self._coatings = _checked(shapes, coatings, len(image.names))
         self._is_fitted = np.array([shape is not None for shape in self._shapes], bool)
         is_circle = np.array([shape == "circle" for shape in self._shapes], bool)
@@ -90,7 +90,7 @@ class FittedImage:
                     "true in place of shape."
                 )
         rest = _continued_beneath(grid.labels, replaced, grid.periodic)
-        self.rest = image.redrawn(rest) if rest.any() else None
+        self.rest = image._redrawn(rest) if rest.any() else None
         self._place(self._best)
 
     def _place(self, fit: Fit) -> None:
@@ -101,11 +101,6 @@ class FittedImage:
         extents = ellipses.extents
         in_view = (np.abs(ellipses.values[:, CENTRE] - size / 2) < size / 2 + extents).all(axis=1)
 
-        layers = self._coatings[family] / self._unit
-        gaps = self._fit.gaps(2 * layers.max(initial=0))
-        self._overlapping_coatings = int(
-            np.sum(gaps.widths < layers[gaps.one] + layers[gaps.other])
-        )
         rows = ellipses.rows * np.r_[np.full(4, self._unit), 1]
         families = [
             Particles.ellipses(rows[(family == number) & (in_view | periodic)], coating, name)
@@ -148,17 +143,6 @@ class FittedImage:
     def unfitted(self) -> Integers:
         """The number (families,) of regions that keep their traced boundary in place of a shape."""
         return self._is_fitted * (self.rest.counts if self.rest else 0)
-
-    @property
-    def overlapping_coatings(self) -> int:
-        """The number of pairs of particles that are too close for their coatings."""
-        return self._overlapping_coatings
-
-    @cached_property
-    def overlaps_before_moving(self) -> Floats:
-        """The depth in pixels of each overlap between the best shapes of whole particles."""
-        widths = self._best[~self._best.is_cut].gaps().widths
-        return -widths[widths < 0]
 
     @property
     def volume_fraction(self) -> float:

@@ -22,14 +22,13 @@ from microstructures.images.arguments import (
     checked_pixel_size,
 )
 from microstructures.images.curves import BezierCurves
-from microstructures.images.diagonals import doubtful_corners
 from microstructures.images.grid import Grid
 from microstructures.images.moments import equivalent_ellipses
 from microstructures.images.moving import moved_labels
 from microstructures.images.pieces import Pieces
 from microstructures.images.smoothing import trace
 from microstructures.images.specks import without_specks
-from microstructures.images.splitting import fused_particles, split_labels
+from microstructures.images.splitting import split_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -139,7 +138,7 @@ class TracedImage:
         self._keep(grid, min_area_pixels)
         if to_split.any():
             grid, parents = split_labels(
-                self.grid, np.r_[False, to_split[family[1:]]], self.pixel_size
+                self._grid, np.r_[False, to_split[family[1:]]], self.pixel_size
             )
             self._pieces, self._angles = Pieces.of(grid), self._angles[parents]
 
@@ -152,7 +151,7 @@ class TracedImage:
                 f"{_MOST_EDGES:,}. {advice}."
             )
         self._pieces, self.dropped_specks = without_specks(Pieces.of(grid), min_area_pixels)
-        self.dropped_pixels = int(np.count_nonzero(self.grid.labels != grid.labels))
+        self.dropped_pixels = int(np.count_nonzero(self._grid.labels != grid.labels))
         if len(self._pieces) > MOST_PIECES:
             raise InputError(
                 f"The image has {len(self._pieces):,} separate regions, and the limit is "
@@ -167,23 +166,19 @@ class TracedImage:
         )
 
     @property
-    def grid(self) -> Grid:
-        return self._pieces.grid
-
-    @property
     def labels(self) -> Integers:
         """The picture that was traced, without its specks, and with row 0 at the top."""
-        return self.grid.labels[::-1]
+        return self._grid.labels[::-1]
 
     @property
     def family_of_label(self) -> Integers:
         """The family of each of the labels 1, 2, ..."""
-        return self.grid.family[1:]
+        return self._grid.family[1:]
 
     @property
     def size(self) -> Floats:
         """The width and the height."""
-        return self.grid.size * self.pixel_size
+        return self._grid.size * self.pixel_size
 
     @property
     def area(self) -> float:
@@ -202,7 +197,7 @@ class TracedImage:
     @property
     def pixel_counts(self) -> Integers:
         """The number (families,) of pixels in each family."""
-        phases = 1 + self.grid.family[self._pieces.labels]
+        phases = 1 + self._grid.family[self._pieces.labels]
         return np.bincount(phases, self._pieces.areas, 1 + len(self.names))[1:]
 
     @property
@@ -227,30 +222,12 @@ class TracedImage:
     @property
     def pixel_edges(self) -> int:
         """The number of pixel edges on all boundaries, with the border of a window."""
-        return self.grid.edge_count
+        return self._grid.edge_count
 
     @property
     def thin_share(self) -> float:
         """The share of the boundaries that lies along a feature or a gap one pixel wide."""
-        return self.grid.thin_share
-
-    @property
-    def specks(self) -> int:
-        """The number of pieces of at most four pixels, other than those of the matrix."""
-        return int(np.count_nonzero((self._pieces.areas <= 4) & (self._pieces.labels > 0)))
-
-    @property
-    def doubtful_corners(self) -> int:
-        """The number of pixel corners at which the curves cut a long or large body into pieces."""
-        return doubtful_corners(self._pieces)
-
-    def fused_particles(self, family: int) -> tuple[int, int]:
-        """How many of a family's particles look fused with others, and how many do not.
-
-        The family must have one label. Only the middle of a large picture is looked at.
-        """
-        label = int(np.argmax(self.grid.family == family))
-        return fused_particles(self.grid, label, self.pixel_size)
+        return self._grid.thin_share
 
     @cached_property
     def region_map(self) -> RegionMap:
@@ -261,7 +238,7 @@ class TracedImage:
         arcs = curves.arcs()
         sides = np.r_[region_of_piece, OUTSIDE][pieces[arcs.curve]]
         largest = int(np.bincount(region_of_piece, self._pieces.areas).argmax())
-        periodic = self.grid.periodic
+        periodic = self._grid.periodic
         return RegionMap.of(self.size, periodic, curves, regions, arcs, sides, largest)
 
     def plot(self, ax: "Axes | None" = None, *, unit: str = "") -> "Axes":
@@ -280,7 +257,7 @@ class TracedImage:
         body spans the picture, or there is no matrix: those are not particles in a matrix.
         """
         rows, spans = equivalent_ellipses(self._pieces, self.pixel_size)
-        family = self.grid.family[self._pieces.labels]
+        family = self._grid.family[self._pieces.labels]
         if spans[family != MATRIX].any() or not (family == MATRIX).any():
             return None
         shares = self._pieces.areas / self.labels.size
@@ -298,21 +275,25 @@ class TracedImage:
             A number for the matrix, and then one for each label. At each boundary, the side with
             the higher number advances.
         """
-        grid = self.grid
+        grid = self._grid
         # Curves that are smoothed more would leave parts of the pixels behind as specks.
         controls, pieces = self._spans if self.smoothing <= 1 else trace(self._pieces, 1)
         sides = np.r_[self._pieces.labels, OUTSIDE][pieces]
         labels = moved_labels(grid, controls, sides, np.asarray(strengths, float))
-        return self.redrawn(labels, finer=2, min_area_pixels=_SPECK_OF_MOVING)
+        return self._redrawn(labels, finer=2, min_area_pixels=_SPECK_OF_MOVING)
 
-    def redrawn(self, labels: Integers, finer: int = 1, min_area_pixels: int = 0) -> "TracedImage":
+    def _redrawn(self, labels: Integers, finer: int = 1, min_area_pixels: int = 0) -> "TracedImage":
         """Another picture of the same place and phases, with row 0 at the bottom."""
         other = object.__new__(TracedImage)
         other.pixel_size, other.smoothing = self.pixel_size / finer, finer * self.smoothing
         other.boundary, other.names, other._angles = self.boundary, self.names, self._angles
         other.backdrop = self.backdrop
-        other._keep(replace(self.grid, labels=labels), min_area_pixels)
+        other._keep(replace(self._grid, labels=labels), min_area_pixels)
         return other
+
+    @property
+    def _grid(self) -> Grid:
+        return self._pieces.grid
 
     @cached_property
     def _spans(self) -> tuple[Floats, Integers]:
@@ -321,7 +302,7 @@ class TracedImage:
     @cached_property
     def _regions(self) -> tuple[Regions, Integers]:
         """The regions, and the region (pieces,) of each piece."""
-        labels, family = self._pieces.labels, self.grid.family
+        labels, family = self._pieces.labels, self._grid.family
         has_one_label = np.r_[False, np.bincount(family[1:])[family[1:]] == 1]
         body = np.where(has_one_label[labels], np.arange(len(labels)), 0)
         keys, region = np.unique(np.r_[0, labels * len(labels) + body], return_inverse=True)

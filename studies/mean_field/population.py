@@ -10,6 +10,7 @@ import mt
 from microstructures import Box, Cell, Circle, Ellipse, Particles, Spheres, TracedImage
 from microstructures.arrays import Floats
 from studies.case import Case, CaseError, CaseFamily, Sample, located, media
+from studies.case.families.family import placed_areas
 from studies.case.families.sizes import by_number, scaled
 
 # Sizes this much rarer than the commonest change no digit, and can be too extreme to coat or mesh.
@@ -186,7 +187,7 @@ def _of_family(family: CaseFamily, radius_scale: float) -> Population:
     if fraction is None:
         raise CaseError("volume_fraction is missing. Give it, such as 0.3 for 30 %.")
     if placed := family.placed:
-        areas = family.placed_areas
+        areas = placed_areas(family)
         if isinstance(placed, Spheres):
             return Population(family, None, fraction * _shares(areas), "random")
         # Each particle keeps its whole shape, but has only the share of the cell that it shows.

@@ -25,7 +25,7 @@ class Comparison(Protocol):
     @property
     def parameters(self) -> Mapping[str, object]: ...
     @property
-    def model_name(self) -> str: ...
+    def _model_name(self) -> str: ...
     @property
     def dimension(self) -> int: ...
     @property
@@ -83,7 +83,7 @@ def draw_correlation(fit: Comparison, axes: Axes) -> Axes:
     axes.plot(ends, ends, color="0.5", linewidth=0.8, label="equal")
     axes.plot(fit.measured, fit.predicted, "o", label="specimens")
     axes.set(xlim=ends, ylim=ends, aspect="equal")
-    axes.set(xlabel="Measured conductivity, W/(m K)", ylabel=f"{fit.model_name}, W/(m K)")
+    axes.set(xlabel="Measured conductivity, W/(m K)", ylabel=f"{fit._model_name}, W/(m K)")
     rho = "" if np.isnan(fit.correlation) else f"ρ = {fit.correlation:.4f}, "
     axes.set_title(f"{rho}E = {100 * fit.relative_error:.2f} %")
     axes.legend(loc="upper left")
@@ -111,7 +111,7 @@ def _draw_data(fit: Comparison, axes: Axes) -> None:
         axes.errorbar(x, fit.measured[own], errors, fmt=marker, color=colour)
         label = "measured" if direction == "mean" else f"measured along {direction}"
         legend.append(Line2D([], [], color=colour, marker=marker, linestyle="", label=label))
-    legend.append(Line2D([], [], color="0.3", label=fit.model_name))
+    legend.append(Line2D([], [], color="0.3", label=fit._model_name))
     if reach is not None:
         legend.append(Line2D([], [], color="0.3", label="reachable range", **_REACH))
 

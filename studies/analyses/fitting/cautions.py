@@ -10,7 +10,7 @@ from studies.analyses.fitting.by_scheme import SchemeModel
 from studies.analyses.fitting.intervals import Interval, exceeds_uncertainty
 from studies.analyses.fitting.least_squares import Linearised
 from studies.analyses.fitting.model import MODEL_NAMES
-from studies.analyses.fitting.result import Parameter
+from studies.analyses.fitting.result import Parameter, limit_in_words
 from studies.analyses.fitting.specimens import Specimens, component, is_along_fibres
 from studies.mean_field.composite import Composite
 from studies.mean_field.packing import TOO_DENSE, is_too_dense
@@ -65,11 +65,8 @@ def _on_keys(
     at_limit = best.objective.model.slopes(best.x).at_limit
     for index, (key, parameter) in enumerate(parameters.items()):
         side = "higher" if parameter.limit == "at least" else "lower"
-        if parameter.limit_in_words:
-            yield (
-                f"The data give only a limit: {key} is {parameter.limit_in_words}. Any {side} "
-                "value fits them too."
-            )
+        if limit := limit_in_words(parameter):
+            yield f"The data give only a limit: {key} is {limit}. Any {side} value fits them too."
         elif parameter.limit:
             yield (
                 f"The data give no value for {key}: the {side} it is, the closer the fit. To get a "

@@ -31,11 +31,11 @@ class Parameter:
     interval: tuple[float, float]  # 95 %
     limit: str | None = None  # "at least" or "at most"
 
-    @property
-    def limit_in_words(self) -> str:
-        """Such as "at least 2.1e+07", or "" if no limit is known."""
-        end = self.interval[self.limit == "at most"]
-        return f"{self.limit} {end:.3g}" if self.limit and not np.isnan(end) else ""
+
+def limit_in_words(parameter: Parameter) -> str:
+    """Such as "at least 2.1e+07", or "" if no limit is known."""
+    end = parameter.interval[parameter.limit == "at most"]
+    return f"{parameter.limit} {end:.3g}" if parameter.limit and not np.isnan(end) else ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,7 +106,7 @@ class Fit:
         return float(mt.relative_error(self.measured, self.predicted))
 
     @property
-    def model_name(self) -> str:
+    def _model_name(self) -> str:
         """The model, as tables and plots name it."""
         return MODEL_NAMES[self.model]
 
@@ -118,7 +118,7 @@ class Fit:
             columns["direction"] = list(self.directions)
         columns |= {
             "measured": [f"{value:.6g}" for value in self.measured],
-            self.model_name: [f"{value:#.5g}" for value in self.predicted],
+            self._model_name: [f"{value:#.5g}" for value in self.predicted],
             "its error": [f"{100 * (r - 1):+z.2f} %" for r in self.predicted / self.measured],
         }
         if self.parameters and self.reachable is not None:
@@ -199,7 +199,7 @@ def _table_entries(parameter: Parameter) -> tuple[str, str, str]:
     """The value, to the second digit of its error; that error; and the interval."""
     value, error = parameter.value, parameter.standard_error
     if np.isinf(error):
-        return "not determined", "", parameter.limit_in_words
+        return "not determined", "", limit_in_words(parameter)
     if np.isnan(error):
         return f"{value:.6g}", "unknown", ""
     first_decade = np.floor(np.log10(value))

@@ -15,7 +15,7 @@ from scipy.special import ellipe
 from microstructures import Circle, Ellipse
 from microstructures.arrays import Floats
 from studies.case.errors import CaseError, located
-from studies.case.families.family import CaseFamily
+from studies.case.families.family import CaseFamily, placed_areas
 from studies.case.families.sizes import Sizes, by_number
 from studies.case.keys.values import MOST_INCLUSIONS
 
@@ -153,7 +153,7 @@ def expected_fractions(families: Sequence[CaseFamily], area: float) -> list[Frac
     found = []
     for family in reversed(families):
         if family.placed:
-            summed = float(family.placed_areas.sum() / area)
+            summed = float(placed_areas(family).sum() / area)
             visible = spared * summed
         elif family.volume_fraction is None or "volume_fraction" not in family.given:
             count, sizes = family.count, family.sizes

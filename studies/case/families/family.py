@@ -47,14 +47,6 @@ class CaseFamily:
         return 3 if self.axes else 2
 
     @property
-    def placed_areas(self) -> Floats:
-        """What each placed particle shows of itself: its area, or in 3D its volume."""
-        assert self.placed is not None
-        if isinstance(self.placed, Spheres):
-            return self.placed.volumes
-        return self.placed.areas if self.visible_areas is None else self.visible_areas
-
-    @property
     def thickness(self) -> float:
         return self.coating.thickness if self.coating else 0.0
 
@@ -85,3 +77,11 @@ class CaseFamily:
     def contacts_resist(self) -> bool:
         """Whether contact_conductance is given, and makes the size matter where particles meet."""
         return 0 < (self.contact_conductance or 0) < math.inf and self.conductivity != 0
+
+
+def placed_areas(family: CaseFamily) -> Floats:
+    """What each placed particle shows of itself: its area, or in 3D its volume."""
+    assert family.placed is not None
+    if isinstance(family.placed, Spheres):
+        return family.placed.volumes
+    return family.placed.areas if family.visible_areas is None else family.visible_areas

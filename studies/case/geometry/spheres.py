@@ -103,7 +103,7 @@ class SphereGeometry(CaseGeometry[Box]):
 
     @property
     def memory(self) -> float:
-        """About twice what `BoxSolver.memory_needed` gives for 10 to 4,000 equal spheres."""
+        """About twice what the solver expects to need for 10 to 4,000 equal spheres."""
         digits = -math.log10(self.keys.solver.tolerance)
         count = sum(family.count or 0 for family in self.families)
         return 1e8 + (3e5 * count + 180 * count**2) * (digits / 3) ** 2

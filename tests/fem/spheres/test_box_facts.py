@@ -178,7 +178,6 @@ def test_a_box_that_cannot_fit_is_refused_before_any_work(monkeypatch):
     monkeypatch.setattr("fem.spheres.refinement.available_memory", lambda: 1e9)
     lines, centres = [], np.indices((20, 20, 20)).reshape(3, -1).T
     solver = BoxSolver(Box(20.0, [Spheres(centres, 0.4)]), progress=lines.append)
-    assert solver.memory_needed > 1e9
     with pytest.raises(ToleranceError, match=r"8,000 spheres .* GB") as failure:
         solver.solve(1.0, Material(5.0))
     assert failure.value.solution is None and not lines

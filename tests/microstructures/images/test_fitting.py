@@ -7,6 +7,7 @@ from scipy.spatial import cKDTree
 
 import fem
 from microstructures import Cell, FittedImage, InputError, Particles, TracedImage
+from microstructures.images.doubts import overlaps_before_moving
 from microstructures.images.fitting.ellipses import Ellipses
 from tests.helpers.pictures import discs, random_picture
 from tests.helpers.plies import drawn, ply, random_ply
@@ -52,7 +53,7 @@ def test_shapes_that_overlap_are_moved_a_twentieth_of_a_pixel_apart():
     mask = discs((70, 40), (20.3, 19.8, 15), (49.3, 20.4, 15))
     fitted = FittedImage(TracedImage(mask, pixel_size=2.0), "circle")
     assert fitted.cell.smallest_gap / 2 == pytest.approx(0.05, rel=0.11)
-    assert fitted.overlaps_before_moving == pytest.approx([1], abs=0.2)
+    assert overlaps_before_moving(fitted) == pytest.approx([1], abs=0.2)
 
 
 def test_noise_at_the_border_becomes_no_needle():

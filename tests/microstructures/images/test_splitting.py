@@ -5,6 +5,7 @@ import pytest
 
 import fem
 from microstructures import InputError, TracedImage
+from microstructures.images.doubts import doubtful_corners, fused_particles
 from tests.helpers.pictures import check_tracing, discs
 
 CHAIN = [(20, 20, 12), (41, 22, 12), (60, 18, 9)]
@@ -53,13 +54,13 @@ def test_only_the_chosen_families_are_split():
 
 def test_fused_particles_are_counted():
     image = TracedImage(discs((110, 40), *CHAIN, (90, 20, 10)))
-    assert image.fused_particles(0) == (3, 1)
+    assert fused_particles(image, 0) == (3, 1)
 
 
 def test_a_diagonal_line_has_doubtful_corners_and_two_specks_have_none():
-    assert TracedImage(np.pad(np.eye(20, dtype=int), 20)).doubtful_corners == 19
-    assert TracedImage(np.pad(np.eye(2, dtype=int), 20)).doubtful_corners == 0
-    assert TracedImage(1 - np.pad(np.eye(20, dtype=int), 20)).doubtful_corners == 0
+    assert doubtful_corners(TracedImage(np.pad(np.eye(20, dtype=int), 20))) == 19
+    assert doubtful_corners(TracedImage(np.pad(np.eye(2, dtype=int), 20))) == 0
+    assert doubtful_corners(TracedImage(1 - np.pad(np.eye(20, dtype=int), 20))) == 0
 
 
 def test_the_parts_of_a_label_keep_its_angle():

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from microstructures import FittedImage, TracedImage
+from microstructures.images import doubts
 from studies.case.keys import CaseKeys, CellKeys
 from studies.case.keys.validation import family_labels
 from studies.output.labels import counted
@@ -23,7 +24,7 @@ def with_its_slice(warning: str, slices: int, keys: CellKeys) -> str:
 
 def of_the_pixels(image: TracedImage, keys: CaseKeys) -> Iterator[str]:
     if any(own.shape for own in keys.inclusions):  # Fitting is the cure for narrow gaps.
-        if (specks := image.specks) > _MANY_SPECKS:
+        if (specks := doubts.speck_count(image)) > _MANY_SPECKS:
             yield (
                 f"The image has {specks:,} specks of a few pixels. If they are noise, "
                 "remove them with cell.min_area_pixels."
@@ -35,7 +36,7 @@ def of_the_pixels(image: TracedImage, keys: CaseKeys) -> Iterator[str]:
     for number, (label, own) in enumerate(zip(family_labels(keys), keys.inclusions, strict=True)):
         if own.labels or own.split or own.shape or fractions[number] < _LEAST_FRACTION:
             continue
-        fused, others = image.fused_particles(number)
+        fused, others = doubts.fused_particles(image, number)
         if fused >= max(_FEWEST_FUSED, _MANY_FUSED * (fused + others)):
             yield (
                 f"{label}: {100 * fused / (fused + others):.0f} % of the particles look fused with "
@@ -51,7 +52,7 @@ def _on_narrow_places(image: TracedImage) -> Iterator[str]:
             f"{100 * thin:.0f} % of the boundaries lie along features or gaps that are one pixel "
             "wide. Use a higher resolution. If they are noise, remove it with cell.min_area_pixels."
         )
-    if corners := image.doubtful_corners:
+    if corners := doubts.doubtful_corners(image):
         yield (
             f"Pixels of one phase meet only diagonally at {counted(corners, 'corner')}, where the "
             "image cannot show which phase is connected. The matrix, or else the earlier family, "
@@ -78,13 +79,13 @@ def of_the_fit(image: FittedImage, keys: CaseKeys) -> Iterator[str]:
                 f"region keeps its traced boundary{', and has no coating' * bool(own.coating)}. "
                 "Check the regions with --plot."
             )
-    if deep := int(np.sum(image.overlaps_before_moving > _DEEP_OVERLAP)):
+    if deep := int(np.sum(doubts.overlaps_before_moving(image) > _DEEP_OVERLAP)):
         yield (
             f"{counted(deep, 'pair')} of fitted shapes overlapped by more than a pixel, and had to "
             "be moved or shrunk. Check the threshold. If the particles are really joined, give "
             "split = true in place of shape."
         )
-    if pairs := image.overlapping_coatings:
+    if pairs := doubts.overlapping_coatings(image):
         yield (
             f"The coatings overlap in {counted(pairs, 'pair')} of particles. A coating lies "
             "outside the fitted shape, and a later particle lies on top of an earlier one."
