@@ -6,6 +6,10 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
+from microstructures.arrays import Floats
+
 METRES = {"m": 1.0, "mm": 1e-3, "um": 1e-6, "nm": 1e-9}
 
 _LENGTHS = METRES | {"cm": 1e-2, "in": 0.0254}
@@ -115,3 +119,15 @@ def known_unit(text: str) -> str | None:
         if unit in (*_LENGTHS, "px") and re.fullmatch(f"({unit}|{synonyms})2", plain):
             return f"{unit}2"
     return None
+
+
+def may_be_radians(angles: Floats) -> bool:
+    """Whether angles that were read as degrees are all within 2π, and not whole numbers.
+
+    One or two fractions of a degree are taken for a slight tilt.
+
+    >>> [may_be_radians(np.array(each)) for each in ([0, 1.571], [0, 0.5], [0, 5], [1.5, 30])]
+    [True, False, False, False]
+    """
+    largest, fractional = np.abs(angles).max(), np.unique(angles[angles % 1 > 0]).size
+    return bool(largest <= 2 * np.pi and fractional > (0 if largest > 1 else 2))

@@ -8,7 +8,7 @@ import numpy as np
 from studies.readers.naming import NO_NAMING, Naming
 from studies.readers.tables.parsing.reading import read_table
 from studies.readers.text import TextFile
-from studies.readers.units import DEGREES, NUMBER
+from studies.readers.units import DEGREES, NUMBER, may_be_radians
 
 _ROLES = ("label", "angle")
 _COLOUR = "[0-9a-fA-F]{6}"
@@ -37,8 +37,7 @@ def read_angles(file: TextFile, of_colours: bool, naming: Naming = NO_NAMING) ->
 
     _, first, same = np.unique(labels, return_index=True, return_inverse=True)
     table.refuse(angles != angles[first[same]], "an earlier row gives this label another angle.")
-    may_be_radians = 1 < np.abs(angles).max() <= 2 * np.pi and (angles % 1).any()
-    if may_be_radians and not table.stated_unit(columns["angle"]):
+    if may_be_radians(angles) and not table.stated_unit(columns["angle"]):
         table.warn(
             "all angles are below 6.3 degrees. If the table has radians, head its column "
             '"angle (rad)".'

@@ -157,6 +157,12 @@ def test_a_faulty_table_of_angles_is_refused(write, rows, words):
         studies.make_case(layers(write, rows))
 
 
+@pytest.mark.parametrize(("heading", "warned"), [("angle", True), ("angle (deg)", False)])
+def test_angles_of_grains_that_look_like_radians_get_a_warning(write, heading, warned):
+    case = studies.make_case(layers(write, f"label,{heading}\n3,0\n7,1.571\n"))
+    assert ("angle (rad)" in " ".join(case.warnings)) == warned
+
+
 # Stacks
 
 

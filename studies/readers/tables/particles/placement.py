@@ -7,7 +7,7 @@ from studies.readers.naming import TO_FILL_IN, UnclearTableError
 from studies.readers.tables.parsing import Table
 from studies.readers.tables.particles.particle_table import CENTRE, ParticleTable
 from studies.readers.tables.particles.programs import KAPITZA, Program, is_numbered_like_imagej
-from studies.readers.units import RADIANS, Lengths, known_unit
+from studies.readers.units import RADIANS, Lengths, known_unit, may_be_radians
 
 
 def centres_of(particles: ParticleTable, lengths: Lengths, height: float) -> Floats:
@@ -75,7 +75,7 @@ def _question_unit(particles: ParticleTable, program: Program, angles: Floats) -
             'write radians. Give angle_unit as "rad", or as "deg" if they are degrees.',
             {"angle_unit": "rad"},
         )
-    if program is KAPITZA and largest <= 2 * np.pi and np.unique(angles[angles % 1 > 0]).size > 2:
+    if program is KAPITZA and may_be_radians(angles):
         table.warn(
             "the angles are read in degrees, but are all below 2π. If they are radians, write "
             f'{particles.naming.line(angle_unit="rad")}. If not, give "deg" there.'
