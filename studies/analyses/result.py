@@ -18,7 +18,6 @@ from studies.case import Case, cell_record, media
 from studies.case.geometry.base import Assessment
 from studies.case.sensitivities import in_words, shares
 from studies.mean_field import conductivity_along_fibres, mori_tanaka_of_cell
-from studies.mean_field.along_fibres import fractions_of_cell
 from studies.mean_field.population import why_no_estimate
 from studies.output.text_table import TextTable
 from studies.output.warnings import distinct
@@ -209,9 +208,7 @@ class Result(NamedRows):
     @cached_property
     def conductivity_along_fibres(self) -> float | None:
         """The exact conductivity normal to the plane, in W/(m K). None if a phase has a tensor."""
-        if isinstance(self.cell, Box):
-            return None
-        return conductivity_along_fibres(self.case, fractions_of_cell(self.cell))
+        return conductivity_along_fibres(self.case, self.case.geometry.area_fractions(self.cell))
 
     @cached_property
     def sensitivities(self) -> dict[str, float]:

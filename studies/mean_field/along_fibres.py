@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from microstructures.arrays import Floats
-from microstructures.geometry import MATRIX, Geometry
 from studies.case import Case
 from studies.case.keys.values import Tensor
 from studies.mean_field.population import populations_of_case
@@ -57,15 +56,6 @@ def conductivity_along_fibres(case: Case, fractions: ArrayLike | None = None) ->
 
 def _axial(given: float | None, in_plane: float | Tensor) -> float | Tensor:
     return in_plane if given is None else given
-
-
-def fractions_of_cell(cell: Geometry) -> Floats:
-    """The shares (families, 2) of a cell that each family's cores and coatings cover."""
-    regions, areas = cell.region_map.regions, cell.region_map.areas
-    fractions = np.zeros((len(cell.families), 2))
-    own = regions.family != MATRIX
-    np.add.at(fractions, (regions.family[own], regions.is_coating[own].astype(int)), areas[own])
-    return fractions / cell.size.prod()
 
 
 def _fractions_of_case(case: Case) -> Floats:

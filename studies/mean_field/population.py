@@ -57,16 +57,7 @@ class Population:
         """The particles if they have a closed form, and otherwise the circles of equal area."""
         family, particles = self.family, self.particles
         arguments: dict[str, Any]
-        if isinstance(family.placed, Spheres):
-            arguments = {
-                "conductivity": family.conductivity,
-                "volume_fraction": self.fractions,
-                "axes": family.axes,
-                "orientation": "random",
-                "radius": family.placed.radii,
-                "individual": True,
-            }
-        elif particles is None:
+        if particles is None:
             arguments = {
                 "conductivity": family.conductivity,
                 "volume_fraction": self.fractions.sum(),
@@ -74,6 +65,9 @@ class Population:
                 "orientation": self.angle_distribution or family.orientation,
                 "radius": family.sizes,
             }
+            if family.placed:
+                radii = family.placed.radii
+                arguments.update(volume_fraction=self.fractions, radius=radii, individual=True)
         else:
             arguments = {
                 "conductivity": family.conductivity_in_own_axes(particles.angles),

@@ -17,7 +17,6 @@ from studies.analyses.fitting.specimens import Specimens, component, is_along_fi
 from studies.case import Case, CaseError, located, media, realization_seed, with_seed
 from studies.case.keys.paths import owner_and_path
 from studies.case.sensitivities import by_key
-from studies.mean_field.along_fibres import fractions_of_cell
 from studies.output.labels import counted
 
 logger = logging.getLogger(__name__)
@@ -128,7 +127,7 @@ class CellModel:
 
     def _along_fibres(self, case: Case, kept: _KeptCell) -> _Reading:
         """This conductivity is linear in each key, so doubling a key adds ∂k/∂ln key."""
-        fractions = fractions_of_cell(kept.cell)
+        fractions = case.geometry.area_fractions(kept.cell)
         doubled = (case.with_values({key: 2 * case.value(key)}) for key in self._keys.names)
         value = along_fibres(case, fractions)
         return _Reading(value, 0.0, [along_fibres(each, fractions) - value for each in doubled])

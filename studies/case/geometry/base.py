@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 import fem
 from fem.solver import memory_needed
 from microstructures.arrays import Floats
+from microstructures.geometry import MATRIX
 from studies.case.families.family import CaseFamily
 from studies.case.keys import CaseKeys
 from studies.case.source import Source
@@ -141,6 +142,14 @@ class CaseGeometry(ABC, Generic[Made]):
     @abstractmethod
     def volume_fractions(self, cell: Made) -> list[float]:
         """The share of the cell that each family shows."""
+
+    def area_fractions(self, cell: Any) -> Floats | None:
+        """The shares (families, 2) of a plane cell that each family's cores and coatings cover."""
+        regions, areas = cell.region_map.regions, cell.region_map.areas
+        fractions = np.zeros((len(cell.families), 2))
+        own = regions.family != MATRIX
+        np.add.at(fractions, (regions.family[own], regions.is_coating[own].astype(int)), areas[own])
+        return fractions / cell.size.prod()
 
     def particles_of(self, cell: Any) -> Any:
         """The placed particles of the cell, for their statistics."""

@@ -127,6 +127,9 @@ class SphereGeometry(CaseGeometry[Box]):
     def volume_fractions(self, cell: Box) -> list[float]:
         return [float(spheres.volumes.sum() / cell.volume) for spheres in cell.families]
 
+    def area_fractions(self, cell: Box) -> None:
+        return None
+
     def record(self, cell: Box) -> dict[str, Any]:
         used = {"method": cell.method, "min_gap": self._min_gap}
         return {
