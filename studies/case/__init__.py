@@ -5,9 +5,10 @@ keys/           every key, and its checks
 source          the keys as they were given, and the files that they name
 families/       what each [[inclusions]] table says
 geometry/       the kinds of geometry, each with its keys, its cell, what it saves, and its notes
-model           Case, and the ways to make and change one
+model           Case, with its changed copies, its materials and its warnings
+making          a case from a file or a dictionary
+generating      the cell of a case, and the seeds of further cells
 saving          a cell as a table, or as a case file with tables
-seeds           the seeds of further cells of a case
 sensitivities   what limits the conductivity of a solved cell, by key
 
 To add a key, give it a field in `keys.case_file`, and a row in docs/case-files.md. Use it in the
@@ -20,18 +21,10 @@ from studies.case.families.materials import material_of
 from studies.case.families.shapes import make_shape
 from studies.case.families.sizes import Sample
 from studies.case.families.user_shapes import load_shapes
-from studies.case.model import (
-    Case,
-    CaseLike,
-    as_case,
-    generate,
-    load_case,
-    make_case,
-    media,
-    with_seed,
-)
+from studies.case.generating import generate, realization_seed, with_seed
+from studies.case.making import CaseLike, as_case, load_case, make_case
+from studies.case.model import Case, media
 from studies.case.saving import cell_record, save_cell
-from studies.case.seeds import realization_seed
 from studies.case.source import read_keys
 
 __all__ = [

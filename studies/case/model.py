@@ -1,17 +1,13 @@
 """A case: a composite and how to solve it, checked and with its tables read."""
 
-import logging
 import pickle
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from os import PathLike, fspath
-from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from microstructures import Box, Cell, Shape, TracedImage
-from studies.case.errors import CaseError, located
+from studies.case.errors import located
 from studies.case.families.cautions import on_metres, on_singular_contacts, on_what_has_no_effect
 from studies.case.families.family import CaseFamily
 from studies.case.families.materials import material_of
@@ -23,10 +19,8 @@ from studies.case.keys.case_file import PackingKeys, SolverKeys
 from studies.case.keys.paths import get_value, set_value
 from studies.case.keys.stored_images import with_image_arrays
 from studies.case.keys.values import Tensor
-from studies.case.source import Source, plain, read_keys
+from studies.case.source import Source, plain
 from studies.output.warnings import collected, distinct
-
-logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,6 +56,7 @@ class Case:
 
     Examples
     --------
+    >>> from studies import make_case
     >>> fibres = {"conductivity": 5, "radius": 1, "count": 10}
     >>> keys = {"cell": {"size": 10}, "matrix": {"conductivity": 1}, "inclusions": [fibres]}
     >>> round(make_case(keys).families[0].volume_fraction, 4)
@@ -115,6 +110,7 @@ class Case:
 
         Examples
         --------
+        >>> from studies import make_case
         >>> case = make_case({"matrix": {"conductivity": 1}, "inclusions": [{"conductivity": 5}]})
         >>> case.value("inclusions.conductivity"), case.value("cell.size")
         (5, None)
@@ -143,6 +139,7 @@ class Case:
 
         Examples
         --------
+        >>> from studies import make_case
         >>> case = make_case({"matrix": {"conductivity": 1}, "inclusions": [{"conductivity": 5}]})
         >>> case.with_values({"inclusions.conductivity": 20}).families[0].conductivity
         20.0
@@ -151,7 +148,7 @@ class Case:
         with located(self.source.name):
             for key, value in values.items():
                 set_value(keys, self._labels, key, plain(with_image_arrays(key, value)))
-        return _case_from(replace(self.source, keys=plain(keys)))
+        return case_from(replace(self.source, keys=plain(keys)))
 
     @property
     def warnings(self) -> list[str]:
@@ -173,135 +170,6 @@ class Case:
         return [family.label for family in self.families]
 
 
-def load_case(path: str | Path, shapes: Iterable[type[Shape]] = ()) -> Case:
-    """Read a case file, and the tables that it names.
-
-    Parameters
-    ----------
-    path
-        A TOML file. The paths in it are relative to its folder.
-    shapes
-        Classes of your own shapes that the file may name, as from `load_shapes`.
-
-    Returns
-    -------
-    Case
-
-    Raises
-    ------
-    InputError
-        A CaseError for a wrong key, or a TableError for a table that cannot be read with
-        certainty. The message names the file, the cause and the fix.
-
-    Examples
-    --------
-    >>> from importlib.resources import files
-    >>> load_case(files("studies") / "examples/square_array.toml").dimension
-    2
-    """
-    return make_case(read_keys(path), shapes, path)
-
-
-def make_case(
-    keys: Mapping[str, Any], shapes: Iterable[type[Shape]] = (), path: str | Path | None = None
-) -> Case:
-    """Make a case from a dictionary.
-
-    Parameters
-    ----------
-    keys
-        The tables and keys of a case file, in its units: lengths in `cell.length_unit`,
-        conductivities in W/(m K), conductances in W/(m² K) and angles in degrees. `shape` may also
-        be a Shape, and a list may be an array. A key that is None counts as left out.
-    shapes
-        Classes of your own shapes that the keys may name.
-    path
-        The file that the keys stand for, which is named in messages. Tables are looked for beside
-        it, or else in the working folder.
-
-    Returns
-    -------
-    Case
-
-    Raises
-    ------
-    InputError
-        As for `load_case`.
-
-    Examples
-    --------
-    >>> fibres = {"name": "fibres", "conductivity": 50, "count": 20, "volume_fraction": 0.3}
-    >>> make_case({"matrix": {"conductivity": 1}, "inclusions": [fibres]})
-    <Case from Python: 2D, with fibres>
-    """
-    file = Path(path or "")
-    source = Source(
-        plain(keys), str(path or ""), file.parent, tuple(shapes), paths={file.absolute()}
-    )
-    case = _case_from(source)
-    for caution in cautions(case):
-        logger.warning("%s", caution)
-    return case
-
-
-CaseLike: TypeAlias = Case | str | PathLike[str] | Mapping[str, Any]
-
-
-def as_case(case: CaseLike) -> Case:
-    """A case from what a user may pass for one: itself, the path of its file, or its keys.
-
-    >>> as_case({"matrix": {"conductivity": 1}, "inclusions": [{"conductivity": 5}]})
-    <Case from Python: 2D, with inclusions>
-    """
-    if isinstance(case, Case):
-        return case
-    if isinstance(case, str | PathLike):
-        return load_case(fspath(case))
-    if isinstance(case, Mapping):
-        return make_case(case)
-    raise CaseError(
-        f"The case is of type {type(case).__name__}. Give a Case, the path of a case file, or a "
-        "dictionary of its keys."
-    )
-
-
-def generate(case: CaseLike, seed: int | None = None) -> Cell | TracedImage | Box:
-    """Make the cell of particles that a case describes, or trace its image.
-
-    Parameters
-    ----------
-    case
-        A Case, the path of a case file, or a dictionary of its keys.
-    seed
-        A whole number, zero or more, in place of the case's `packing.seed`. The same seed always
-        gives the same cell.
-
-    Returns
-    -------
-    microstructures.Cell, microstructures.TracedImage or, in 3D, microstructures.Box
-        With one entry of `families` for each of the case's, and lengths in `case.length_unit`.
-
-    Raises
-    ------
-    CaseError
-        If the case does not determine a cell.
-    PackingError, OverlapError
-        If the particles do not fit, or those placed by hand overlap and may not.
-
-    Examples
-    --------
-    >>> fibres = {"conductivity": 5, "count": 10, "volume_fraction": 0.3}
-    >>> generate({"matrix": {"conductivity": 1}, "inclusions": [fibres]}, seed=7)
-    <Cell 1 × 1: 10 particles, 30.00%, adsorption>
-    """
-    return with_seed(as_case(case), seed).geometry.cell()
-
-
-def with_seed(case: Case, seed: int | None) -> Case:
-    """The case with this seed, if one is given."""
-    return case if seed is None else case.with_values({"packing.seed": seed})
-
-
 def media(case: Case) -> Media:
     """What the phases are made of, as the finite elements take it."""
     matrix = np.array(case.matrix) if case.geometry.keys.has_matrix else None
@@ -319,7 +187,8 @@ def cautions(case: Case) -> Iterator[str]:
             yield from on_singular_contacts(family, case.matrix)
 
 
-def _case_from(source: Source) -> Case:
+def case_from(source: Source) -> Case:
+    """Check the keys and read their files. The cautions are left for the caller to log."""
     with located(source.name), collected() as warnings:
         geometry = read_geometry(source)
     keys = geometry.keys

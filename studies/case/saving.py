@@ -11,9 +11,10 @@ import tomli_w
 
 from microstructures import Box, Cell
 from studies.case.families.materials import OTHER_PROPERTIES
+from studies.case.generating import with_seed
 from studies.case.geometry.base import SavedTable
 from studies.case.keys.case_file import FORMAT_VERSION
-from studies.case.model import Case, with_seed
+from studies.case.model import Case
 from studies.case.source import plain
 from studies.output import files
 from studies.output.inputs import protecting
