@@ -89,7 +89,8 @@ def check_destination(path: Path, case: Case) -> None:
         for target in beside:
             files.check_writable(target)
 
-    files.refuse_foreign(beside, lambda target: target.name in _written_earlier(path))
+    ours = _written_earlier(path)
+    files.refuse_foreign(beside, lambda target: target.name in ours)
 
 
 def _written_earlier(path: Path) -> list[str]:
