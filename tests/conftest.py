@@ -41,3 +41,9 @@ def write(tmp_path, monkeypatch):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def no_page(monkeypatch):
+    """Drawing takes longer than solving a small study."""
+    monkeypatch.setattr("studies.sweep.folder.store.write_page", lambda results, folder: None)

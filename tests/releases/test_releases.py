@@ -118,7 +118,7 @@ def test_saved_settings_give_the_saved_cell_again(release):
     ("folder", "options", "points"), [(".", [], 3), ("own_shape", ["--shapes", "egg.py"], 2)]
 )
 def test_a_half_finished_sweep_carries_on_with_its_rows_kept(
-    release, kapitza, monkeypatch, folder, options, points
+    release, kapitza, monkeypatch, request, folder, options, points
 ):
     monkeypatch.chdir(folder)
     old = table("sweep/results.csv")
@@ -132,6 +132,7 @@ def test_a_half_finished_sweep_carries_on_with_its_rows_kept(
     assert versions == {("0", release), ("1", metadata.version("kapitza"))}
 
     # The folder now names today's version, and must still know who made the old rows.
+    request.getfixturevalue("no_page")
     assert kapitza("sweep", "study.toml", "-o", "sweep", "--workers", 1, *options).status == 0
     assert table("sweep/results.csv") == rows
 

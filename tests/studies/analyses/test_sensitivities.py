@@ -78,10 +78,11 @@ def test_the_command_prints_the_shares_and_leaves_out_a_bonded_interface(kapitza
     assert "matrix.conductivity 70 %, inclusions.conductivity 30 %" in kapitza("solve", case).out
 
 
-def test_a_sweep_has_the_shares_in_both_tables_and_keeps_them_when_it_is_resumed(tmp_path):
+def test_a_sweep_has_the_shares_in_both_tables_and_keeps_them_when_it_is_resumed(tmp_path, request):
     study = keys(RANDOM) | {"sweep": {"a.interface_conductance": [np.inf, 20], "realizations": 2}}
-    for _ in range(2):
-        results = run_study(study, tmp_path, workers=1, progress=False)
+    run_study(study, tmp_path, workers=1, progress=False)
+    request.getfixturevalue("no_page")
+    results = run_study(study, tmp_path, workers=1, progress=False)
     column = "sensitivity.a.interface_conductance"
     bonded, _, first, second = table(tmp_path / "results.csv")
     expected = solve(keys(RANDOM)).sensitivities["a.interface_conductance"]

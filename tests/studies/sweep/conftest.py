@@ -16,12 +16,6 @@ def study_of():
 
 
 @pytest.fixture
-def no_page(monkeypatch):
-    """Drawing takes longer than solving these small studies."""
-    monkeypatch.setattr("studies.sweep.folder.store.write_page", lambda results, folder: None)
-
-
-@pytest.fixture
 def in_process(monkeypatch):
     """Do the jobs here, which saves starting a worker, and list them."""
     jobs_done = []

@@ -69,7 +69,7 @@ def test_a_contact_conductance_that_is_not_swept_scales_with_the_cell(
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("matrix", "discs"), [(0, 1), (1, 0), (1, math.inf)])
-def test_a_study_passes_through_percolation(matrix, discs, study_of, in_process, tmp_path):
+def test_a_study_passes_through_percolation(matrix, discs, study_of, in_process, tmp_path, request):
     sweep = {"realizations": 3, "inclusions.volume_fraction": [0.1, 0.65, 0.95]}
     family = {"count": 6, "conductivity": discs}
     study = study_of(sweep, family, matrix={"conductivity": matrix}, **OVERLAPPING)
@@ -85,7 +85,10 @@ def test_a_study_passes_through_percolation(matrix, discs, study_of, in_process,
     assert (tmp_path / "spanning.png").exists()
 
     in_process.clear()
+    request.getfixturevalue("no_page")
+    before = (tmp_path / "summary.csv").read_bytes()
     assert run_study(study, tmp_path).summary[2].mean == dense.mean and not in_process
+    assert (tmp_path / "summary.csv").read_bytes() == before
 
 
 @pytest.mark.parametrize(

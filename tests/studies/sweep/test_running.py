@@ -195,6 +195,7 @@ def test_a_dask_worker_without_kapitza_is_named_at_once(study_of, tmp_path):
 
 def test_a_run_ends_when_every_dask_worker_has_died(tmp_path, monkeypatch):
     monkeypatch.setattr("studies.sweep.execution.cluster._SECONDS_WITHOUT_WORKERS", 0)
+    monkeypatch.setattr("studies.sweep.execution.cluster._SECONDS_TO_FETCH", 1)
     study = study_in(tmp_path, STUDY)
     with idle_cluster(tmp_path, env=os.environ | {"EGG": "hangs"}) as (address, only_worker):
 
