@@ -22,6 +22,7 @@ from tests.helpers import table
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 RECIPES = ROOT / "docs" / "recipes"
+LONG = ("sweeps", "cell-size", "new-shape", "particle-size", "trust-mori-tanaka")  # they run sweeps
 BLOCK = re.compile(r"(?:`([\w.-]+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
 
 
@@ -67,7 +68,11 @@ FINDINGS = {
 }
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[pytest.mark.slow] * (page.stem in LONG)) for page in PAGES],
+    ids=lambda page: page.name,
+)
 def test_the_page_runs_and_its_links_hold(page, kapitza, write, monkeypatch):
     text, names = page.read_text(encoding="utf-8"), {}
     for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", text):

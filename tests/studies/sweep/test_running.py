@@ -130,6 +130,7 @@ def test_two_workers_give_the_rows_of_one(studies):
         assert_same(run_study(study, workers=2).rows, expected, tolerance)
 
 
+@pytest.mark.slow
 def test_dask_gives_the_rows_of_one_worker_and_replaces_a_dead_solver(studies, tmp_path):
     pytest.importorskip("distributed")
     found = tmp_path / "scheduler.json"
@@ -193,6 +194,7 @@ def test_a_dask_worker_without_kapitza_is_named_at_once(study_of, tmp_path):
         run_study(study_of({}), scheduler=address)
 
 
+@pytest.mark.slow
 def test_a_run_ends_when_every_dask_worker_has_died(tmp_path, monkeypatch):
     monkeypatch.setattr("studies.sweep.execution.cluster._SECONDS_WITHOUT_WORKERS", 0)
     monkeypatch.setattr("studies.sweep.execution.cluster._SECONDS_TO_FETCH", 1)
