@@ -10,6 +10,7 @@ import mt
 from microstructures import Box, Cell, Circle, Ellipse, Particles, Spheres, TracedImage
 from microstructures.arrays import Floats
 from studies.case import Case, CaseError, CaseFamily, Sample, located, media
+from studies.case.families.family import placed_areas
 from studies.case.families.sizes import by_number, scaled
 
 # Sizes this much rarer than the commonest change no digit, and can be too extreme to coat or mesh.
@@ -56,16 +57,7 @@ class Population:
         """The particles if they have a closed form, and otherwise the circles of equal area."""
         family, particles = self.family, self.particles
         arguments: dict[str, Any]
-        if isinstance(family.placed, Spheres):
-            arguments = {
-                "conductivity": family.conductivity,
-                "volume_fraction": self.fractions,
-                "axes": family.axes,
-                "orientation": "random",
-                "radius": family.placed.radii,
-                "individual": True,
-            }
-        elif particles is None:
+        if particles is None:
             arguments = {
                 "conductivity": family.conductivity,
                 "volume_fraction": self.fractions.sum(),
@@ -73,6 +65,9 @@ class Population:
                 "orientation": self.angle_distribution or family.orientation,
                 "radius": family.sizes,
             }
+            if family.placed:
+                radii = family.placed.radii
+                arguments.update(volume_fraction=self.fractions, radius=radii, individual=True)
         else:
             arguments = {
                 "conductivity": family.conductivity_in_own_axes(particles.angles),
@@ -186,7 +181,7 @@ def _of_family(family: CaseFamily, radius_scale: float) -> Population:
     if fraction is None:
         raise CaseError("volume_fraction is missing. Give it, such as 0.3 for 30 %.")
     if placed := family.placed:
-        areas = family.placed_areas
+        areas = placed_areas(family)
         if isinstance(placed, Spheres):
             return Population(family, None, fraction * _shares(areas), "random")
         # Each particle keeps its whole shape, but has only the share of the cell that it shows.
