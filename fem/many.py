@@ -6,9 +6,8 @@ from numpy.typing import ArrayLike
 
 from fem.materials import Homogenized, Material, Phases
 from fem.solution import box_solver, check_settings, out_of_reach, refinement_of
-from fem.solver.dissipation import Solved
 from fem.solver.refinement import StuckError
-from fem.solver.reuse import SharedMesh, solve_many
+from fem.solver.reuse import SharedMesh, Solved, solve_many
 from fem.spheres import BoxSolver
 from fem.tolerance import ToleranceError
 from microstructures import Box

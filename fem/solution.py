@@ -15,7 +15,6 @@ from fem.solver.averages import PhaseAverages, phase_averages
 from fem.solver.basis import HIGHEST_ORDER
 from fem.solver.bounds import Bounds, described
 from fem.solver.discrete import Discrete
-from fem.solver.dissipation import dissipation
 from fem.solver.fields import Fields, sample
 from fem.solver.refinement import Refinement, SingularError, StuckError
 from fem.spheres import BoxSolution, BoxSolver
@@ -82,7 +81,7 @@ class Solution(Bounds):
     @cached_property
     def sensitivities(self) -> Sensitivities:
         """How the conductivity depends on each conductivity and conductance of the materials."""
-        return Phases(self.cell).sensitivities(dissipation(self._discrete), self._materials)
+        return Phases(self.cell).sensitivities(self._discrete.dissipation, self._materials)
 
     def fields(self, gradient: ArrayLike = (1.0, 0.0), degree: int | None = None) -> Fields:
         """Temperature, heat flux and interface jump under a mean temperature gradient.

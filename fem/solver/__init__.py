@@ -9,10 +9,10 @@ problems, weights             the two problems, and their coefficients and const
 numbering, system             their unknowns and their equations
 stiffness, linear             solving those, by conjugate gradients
 conjugate                     a start for one problem, from the solution of the other
+dissipation                   where the heat is dissipated, which gives the derivatives of K
 energies, bounds              from the fields to bounds, and what keeps the bounds apart
 discrete                      all of these for one mesh
 refinement, marking           repeating that until the bounds are close
-dissipation                   where the heat is dissipated, which gives the derivatives of K
 reuse, projection             many media on one mesh
 fields, averages              temperature and flux at points, and their means by phase
 threads, capacity, machine    cores and memory

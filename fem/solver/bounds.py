@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fem.solver.dissipation import Parts, from_both_problems
 from fem.solver.elements import Elements
 from fem.solver.energies import integrate
 from fem.solver.medium import Medium
@@ -168,16 +169,16 @@ def uncertainty(elements: Elements, medium: Medium) -> Floats:
 
 def evaluate(
     elements: Elements, medium: Medium, loading: Loading, fields: tuple[Field, Field]
-) -> tuple[Floats, Errors]:
-    """Upper bounds (2, n, n) on the mean energies of the two fields, and the sources of the gap."""
-    area = elements.mesh.size.prod()
+) -> tuple[Floats, Floats, Errors]:
+    """Upper bounds (2, n, n) on the fields' mean energies, the dissipation, and the errors."""
+    area, parts = elements.mesh.size.prod(), Parts.of(elements.mesh, medium)
 
     # 1. Mix the loads, so that both energies are about the identity and both fluxes the same.
     # Then every error below is a relative one, however anisotropic the cell is.
     energy = loading.temperature.system.energy(fields[0])
     gradients = np.linalg.inv(np.linalg.cholesky(energy)).T
     fluxes = energy @ gradients / area
-    energies = integrate(elements, loading, (fields[0] @ gradients, fields[1] @ fluxes))
+    energies = integrate(elements, parts, loading, (fields[0] @ gradients, fields[1] @ fluxes))
 
     # 2. Estimate, for each of the two problems, what the integrals leave out.
     quadrature = np.linalg.norm(energies.fine - energies.coarse, axis=(2, 3))  # (elements, 2)
@@ -190,12 +191,15 @@ def evaluate(
     unmix = np.linalg.inv([gradients, fluxes])
     mean_energies = unmix.mT @ widened @ unmix / area
     _refuse_crossed(mean_energies)
+    by_part = unmix.mT @ energies.by_part @ unmix / area
+    dissipation = from_both_problems(loading, *by_part.swapaxes(0, 1))
 
     # A margin widens the gap by itself, and may hide as much again.
-    return mean_energies, Errors(
+    errors = Errors(
         energies.flux_error,
         energies.near_corners,
         2 * quadrature.sum(axis=1),
         2 * geometry.sum(),
         2 * rounding.sum(),
     )
+    return mean_energies, dissipation, errors

@@ -16,7 +16,7 @@ from fem.solver.problems import Loading, loadings
 from fem.solver.system import Field
 from fem.solver.threads import in_background, own_threads
 from microstructures import Mesh
-from microstructures.arrays import Integers
+from microstructures.arrays import Floats, Integers
 
 _LARGE = 400_000  # unknowns, above which the memory for two problems at once would matter
 
@@ -29,6 +29,7 @@ class Discrete:
     fields: list[tuple[Field, Field]]  # for each loading, the temperature and the stream function
     bounds: Bounds
     gap: float  # as that of the bounds, but also where an infinite part hides a finite one
+    dissipation: Floats  # (parts, 2, 2) ∂K/∂ln θ, and 0 in a direction in which K is 0 or infinite
     errors: Errors
 
     @property
@@ -53,16 +54,18 @@ def solve_mesh(
 def solve_elements(elements: Elements, medium: Medium, accuracy: float) -> Discrete:
     all_loadings, fields, energies = loadings(elements, medium), [], []
     errors, gap = Errors.none(len(elements.mesh)), 0.0
+    dissipation = np.zeros((medium.parts, 2, 2))
     for loading in all_loadings:
         fields.append(solve_problems(loading, accuracy))
         if loading.directions.size:
-            mean_energies, own_errors = evaluate(elements, medium, loading, fields[-1])
+            mean_energies, dissipated, own_errors = evaluate(elements, medium, loading, fields[-1])
             errors, gap = errors + own_errors, max(gap, float(gaps(mean_energies).max()))
+            dissipation += dissipated
         else:
             mean_energies = np.zeros((2, 0, 0))
         energies.append(mean_energies)
     bounds = combined(all_loadings, energies)
-    return Discrete(elements, medium, all_loadings, fields, bounds, gap, errors)
+    return Discrete(elements, medium, all_loadings, fields, bounds, gap, dissipation, errors)
 
 
 def solve_problems(

@@ -9,18 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.solver.bounds import Bounds
-from fem.solver.discrete import Discrete
-from fem.solver.problems import Loading, Problem
-from fem.solver.system import Field
-from microstructures.arrays import Floats, Integers, chunks
-
-_CHUNK = 4000  # pieces
-
-
-class Solved(NamedTuple):
-    bounds: Bounds
-    dissipation: Floats  # (parts, 2, 2)
+from fem.solver.medium import Medium
+from fem.solver.problems import Loading
+from microstructures import Mesh
+from microstructures.arrays import Floats, Integers
 
 
 class Parts(NamedTuple):
@@ -31,27 +23,13 @@ class Parts(NamedTuple):
     number: int
 
     @classmethod
-    def of(cls, discrete: Discrete) -> "Parts":
-        mesh, medium = discrete.mesh, discrete.medium
+    def of(cls, mesh: Mesh, medium: Medium) -> "Parts":
         materials = len(medium.conductivities)
         return cls(
             of_element=medium.material_index[mesh.regions],
             of_pair=materials + medium.interfaces_in(mesh),
-            number=materials + len(medium.conductances),
+            number=medium.parts,
         )
-
-
-def dissipation(discrete: Discrete) -> Floats:
-    """∂K/∂ln θ of each part: (parts, 2, 2). It is 0 in a direction in which K is 0 or infinite."""
-    parts = Parts.of(discrete)
-    total = np.zeros((parts.number, 2, 2))
-    for loading, fields in zip(discrete.loadings, discrete.fields, strict=True):
-        temperature, stream = (
-            _mean_energies(discrete, parts, problem, field)
-            for problem, field in zip(loading.problems, fields, strict=True)
-        )
-        total += from_both_problems(loading, temperature, stream)
-    return total
 
 
 def from_both_problems(loading: Loading, temperature: Floats, stream: Floats) -> Floats:
@@ -63,15 +41,3 @@ def from_both_problems(loading: Loading, temperature: Floats, stream: Floats) ->
     conductivity = np.linalg.inv(stream.sum(axis=-3, keepdims=True))
     along_loads = (temperature + conductivity @ stream @ conductivity) / 2
     return loading.directions @ along_loads @ loading.directions.T
-
-
-def _mean_energies(discrete: Discrete, parts: Parts, problem: Problem, field: Field) -> Floats:
-    """(parts, loads, loads)"""
-    loads = len(field)
-    energies = np.zeros((parts.number, loads, loads))
-    owners = [parts.of_element[group.members] for group in discrete.elements.groups]
-    owners.append(parts.of_pair[problem.interfaces])
-    for term, owner in zip(problem.system.terms, owners, strict=True):
-        for pieces in chunks(len(owner), _CHUNK) if loads else ():
-            np.add.at(energies, owner[pieces], term[pieces].energies(field).T)
-    return energies / discrete.mesh.size.prod()

@@ -30,7 +30,9 @@ class Group:
 
     def complete(self, skeleton: Floats, part: slice = slice(None)) -> Floats:
         """Coefficients (fields, functions, members) of all functions, from the skeleton's."""
-        return np.concatenate([skeleton, times(self.bubbles[..., part].astype(float), skeleton)], -2)
+        return np.concatenate(
+            [skeleton, times(self.bubbles[..., part].astype(float), skeleton)], -2
+        )
 
     def condensed(self, full: Floats, part: slice) -> Floats:
         """Other matrices of all functions, for the fields that `complete` gives."""
@@ -63,7 +65,9 @@ class Elements:
     def controls(self, elements: Integers) -> Floats:
         """The control points (elements, 2, n) of the maps to isotropic coordinates."""
         controls = self.mesh.controls(elements)
-        return controls if self._is_isotropic else self.stretch[self.mesh.regions[elements]] @ controls
+        return (
+            controls if self._is_isotropic else self.stretch[self.mesh.regions[elements]] @ controls
+        )
 
     @cached_property
     def _is_isotropic(self) -> bool:

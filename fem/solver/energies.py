@@ -17,6 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem.solver.basis import Rule, rule
+from fem.solver.dissipation import Parts
 from fem.solver.elements import Elements
 from fem.solver.problems import Loading
 from fem.solver.system import Field, Term
@@ -36,17 +37,22 @@ class Energies:
     # (elements,) ∫ |χ∇u − R∇ψ|² / χ, whose sum is the gap between the bounds (Prager and Synge)
     flux_error: Floats
     near_corners: Floats  # (elements, 3) the part of that which lies close to each corner
+    by_part: Floats  # (parts, 2, loads, loads) the sums of `fine` for each material and interface
 
 
-def integrate(elements: Elements, loading: Loading, fields: tuple[Field, Field]) -> Energies:
+def integrate(
+    elements: Elements, parts: Parts, loading: Loading, fields: tuple[Field, Field]
+) -> Energies:
     """The fields must be for loads at which the two mean fluxes are about the same."""
     count, loads = len(elements.mesh), len(fields[0])
     fine, coarse = np.empty((2, count, 2, loads, loads))
-    energies = Energies(fine, coarse, np.empty(count), np.empty((count, 3)))
+    by_part = np.zeros((parts.number, 2, loads, loads))
+    energies = Energies(fine, coarse, np.empty(count), np.empty((count, 3)), by_part)
     in_parallel(
         lambda part: _in_elements(energies, elements, loading, fields, *part), elements.parts()
     )
-    _add_interfaces(energies, elements.highest_order, loading, fields)
+    np.add.at(by_part, parts.of_element, fine)
+    _add_interfaces(energies, elements.highest_order, parts, loading, fields)
     return energies
 
 
@@ -71,7 +77,9 @@ def _in_elements(
     turned = _turned_gradients(coefficients, controls, quadrature)
     energies.fine[members] = energies.coarse[members] = _squares(turned)
     if are_curved:
-        energies.coarse[members] = _squares(_turned_gradients(coefficients, controls, rule(group.order)))
+        energies.coarse[members] = _squares(
+            _turned_gradients(coefficients, controls, rule(group.order))
+        )
 
     # Weighted, ∇u is √χ ∇u and ∇ψ is ∇ψ / √χ. So these are χ∇u and R∇ψ, both over √χ.
     turned_temperature, flux_of_stream = turned
@@ -87,7 +95,7 @@ def _in_elements(
 
 
 def _add_interfaces(
-    energies: Energies, order: int, loading: Loading, fields: tuple[Field, Field]
+    energies: Energies, order: int, parts: Parts, loading: Loading, fields: tuple[Field, Field]
 ) -> None:
     """Give half of each imperfect interface to the element on either side."""
     if not len(loading.temperature.interfaces):
@@ -109,7 +117,9 @@ def _add_interfaces(
 
     rules = rule(order, fine=True), rule(order)
     fine, coarse = in_parallel(fluxes_by, rules, pays=len(neighbours) > LARGE_ARRAY)
-    share_out(energies.fine, _squares(fine))
+    by_interface = _squares(fine)
+    np.add.at(energies.by_part, parts.of_pair[loading.temperature.interfaces], by_interface)
+    share_out(energies.fine, by_interface)
     share_out(energies.coarse, _squares(coarse))
     flux_of_jump, flux_of_stream = fine
     share_out(energies.flux_error, _squared_distance(flux_of_jump, flux_of_stream).sum(axis=1))

@@ -31,6 +31,11 @@ class Medium:
         """By region: about the square root of the ratio of principal values, and 1 if isotropic."""
         return (self.stretch**2).sum(axis=(1, 2)) - 1
 
+    @property
+    def parts(self) -> int:
+        """The number of materials and interfaces."""
+        return len(self.conductivities) + len(self.conductances)
+
     def mismatch(self, length: float) -> float:
         """How much the strongest boundary disturbs a field that varies over a length, from 0 to 1.
 

@@ -161,7 +161,7 @@ def _problem(elements: Elements, interfaces: Integers, weights: Weights, jumps: 
 
 
 def _on_interface(mesh: Mesh, sides: Integers, quadrature: Rule, jumps: bool) -> OnInterface:
-    speed = norm(mesh.side_tangents(sides[:, 0], quadrature.edge_points))  # ds per unit of parameter
+    speed = norm(mesh.side_tangents(sides[:, 0], quadrature.edge_points))  # length per unit of s
     if jumps:
         inside_less_outside = np.kron(quadrature.edge_values, [1, -1])
         return OnInterface(inside_less_outside, quadrature.edge_weights * speed)

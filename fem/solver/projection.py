@@ -33,7 +33,7 @@ class Projection:
     def __init__(self, discrete: Discrete) -> None:
         self.elements, self.loadings = discrete.elements, discrete.loadings
         self._spans = [list(fields) for fields in discrete.fields]
-        self._parts = Parts.of(discrete)
+        self._parts = Parts.of(discrete.mesh, discrete.medium)
         self._uncertainty = uncertainty(discrete.elements, discrete.medium)
         self._fine = _finely_integrated(self.elements)
         self._known_forms: dict[tuple[Loading, int], _Forms] = {}

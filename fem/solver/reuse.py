@@ -8,12 +8,12 @@ is solved in full and enlarges the space.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from fem.solver.bounds import combined, gaps
+from fem.solver.bounds import Bounds, combined, gaps
 from fem.solver.discrete import Discrete
-from fem.solver.dissipation import Solved, dissipation
 from fem.solver.elements import Elements, condense
 from fem.solver.medium import Medium
 from fem.solver.projection import Projection
@@ -22,9 +22,16 @@ from fem.solver.threads import own_threads
 from fem.solver.weights import finite, spans_too_much
 from microstructures.arrays import Floats
 
-Outcome = tuple[int, Solved | StuckError]  # with the medium's index
 _SHARE = 0.6  # of the tolerance that a full solve aims for, which leaves the rest to the projection
 _FEWEST = 4  # media for which a projection pays
+
+
+class Solved(NamedTuple):
+    bounds: Bounds
+    dissipation: Floats  # (parts, 2, 2)
+
+
+Outcome = tuple[int, Solved | StuckError]  # with the medium's index
 
 
 class SharedMesh:
@@ -66,7 +73,7 @@ class SharedMesh:
         if discrete.elements is not self._elements or pattern != self._pattern:
             self._projection = None
         self._elements, self._pattern, self._latest = discrete.elements, pattern, discrete
-        return Solved(discrete.bounds, dissipation(discrete))
+        return Solved(discrete.bounds, discrete.dissipation)
 
     def project(self, factors: Floats) -> tuple[Floats, dict[int, Solved]]:
         """The widths of the bounds of media like the last; and by place, those close enough."""

@@ -40,7 +40,7 @@ class Stiffness:
 
     @cached_property
     def _blocks(self) -> list[tuple[Term, slice]]:
-        """Each part with its rows of S. The variation at a piece's first vertex is 0, and has none."""
+        """Each part with its rows of S. A first vertex has no variation, and so no row."""
         ends = np.cumsum([0] + [part.local.unknowns[1:].size for part in self._parts]).tolist()
         return list(zip(self._parts, map(slice, ends, ends[1:]), strict=True))
 

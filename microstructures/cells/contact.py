@@ -12,7 +12,7 @@ from microstructures.geometry.neighbours import close_pairs
 
 TOUCHING = 1e-9  # of the cell's longer side
 _GAP_ACCURACY = 1e-7  # relative
-_FEW_PAIRS = 1500  # for which a step of a search costs little more than for one
+_FEW_PAIRS = 300  # for which a step of a search costs little more than for one
 _PAIRS_NAMED = 5
 
 

@@ -133,7 +133,8 @@ class Mesh:
 
 
 def controls(corners: Floats, bends: Floats) -> Floats:
-    points = np.tensordot(corners - corners[:, :1], bezier.CONTROL_WEIGHTS, (1, 1))
+    from_first = np.subtract(corners[:, 1:].mT, corners[:, :1].mT, order="C").reshape(-1, 2)
+    points = (from_first @ bezier.CONTROL_WEIGHTS[:, 1:].T).reshape(bends.shape)
     points += bends
     return points
 

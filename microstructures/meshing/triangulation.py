@@ -56,8 +56,8 @@ class Triangulation:
         """Join in points that are still left out."""
         triangle_at = np.empty(len(self.points), int)
         triangle_at[self._vertex] = np.arange(len(self._vertex)) // 3
-        # In a random order, a crowd of points in one triangle is halved at each pass.
-        order = np.random.default_rng(0).permutation(len(vertices))
+        # In a scattered order, a crowd of points in one triangle is halved at each pass.
+        order = np.argsort(_scattered_ranks(len(vertices)))
         vertices, triangles = vertices[order], triangle_at[near[order]]
         while len(vertices):
             triangles, shifts = self._locate(vertices, triangles)
@@ -99,14 +99,17 @@ class Triangulation:
         walking = np.arange(len(vertices))
         for _ in range(_MOST_STEPS):
             here = triangles[walking]
-            corners = self.points[self.triangles[here]] - points[walking, None]
-            corners += (self.shifts[here] - shifts[walking, None]) * self.period
-            edges = corners[:, [1, 2, 0]] - corners
-            depth = cross(corners, edges) / norm(edges)  # of the point, inwards from each side
-            outside = depth.min(axis=1) < -rounding
+            sides = 3 * here + np.array([[0], [1], [2], [0]])  # once round the triangle
+            corners = self.points.take(self._vertex[sides], axis=0) - points.take(walking, axis=0)
+            corners += (
+                self._shift.take(sides, axis=0) - shifts.take(walking, axis=0)
+            ) * self.period
+            edges = corners[1:] - corners[:-1]
+            depth = cross(corners[:-1], edges) / norm(edges)  # of the point, inwards from each side
+            outside = depth.min(axis=0) < -rounding
             if not outside.any():
                 return triangles, shifts
-            exits = (3 * here + depth.argmin(axis=1))[outside]
+            exits = (3 * here + depth.argmin(axis=0))[outside]
             walking = walking[outside]
             shifts[walking] += self._step_across(exits)
             triangles[walking] = self._opposite[exits] // 3
@@ -143,7 +146,7 @@ class Triangulation:
                 return
             # A triangle can take part in one flip at a time. Scattered ranks let many flips go.
             triangles = np.array([wrong, self._opposite[wrong]]) // 3
-            rank = np.arange(len(wrong)) * 2654435761 % 2**32
+            rank = _scattered_ranks(len(wrong))
             best = np.full(len(self.triangles), 2**32)
             np.minimum.at(best, triangles.ravel(), np.concatenate([rank, rank]))
             now = (best[triangles] == rank).all(axis=0)
@@ -182,6 +185,11 @@ class Triangulation:
 
     def _join(self, sides: Integers, others: Integers) -> None:
         self._opposite[sides], self._opposite[others] = others, sides
+
+
+def _scattered_ranks(count: int) -> Integers:
+    """Distinct numbers below 2³² in no order: the multiples of the golden ratio (Knuth)."""
+    return np.arange(count) * 2654435761 % 2**32
 
 
 def circumcircles(corners: Floats) -> tuple[Floats, Floats]:

@@ -70,7 +70,8 @@ class Contour:
 
     def points(self, t: Floats) -> Floats:
         """The boundary (..., 2) at parameters of any array shape, with period 1."""
-        return self._evaluate((-t if self._reversed else t) % 1)
+        t = -t if self._reversed else t
+        return self._evaluate(t - np.floor(t))  # as t % 1, which takes ten times as long
 
     def tangents(self, t: Floats) -> Floats:
         """The derivative of `points`, by a fourth-order difference that straddles no joint."""
