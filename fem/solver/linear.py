@@ -29,6 +29,7 @@ _MOST_STEPS = 150
 _MOST_RUNS = 4
 _NEGLIGIBLE = 0.01  # of the accuracy; such a residual needs no step at all
 _WINDOW = 2  # steps over which the rate of convergence is measured
+_FASTEST = 0.4  # rate that lasts: the first steps from a good start gain more than later ones
 
 
 class _StallError(Exception):
@@ -229,5 +230,5 @@ def _still_to_fall(falls: list[float]) -> float:
     latest, before = sum(falls[-_WINDOW:]), sum(falls[-2 * _WINDOW : -_WINDOW])
     if not latest < before:
         return np.inf
-    ratio = latest / before
+    ratio = max(latest / before, _FASTEST)
     return latest * ratio / (1 - ratio)  # the rest of a geometric series

@@ -24,7 +24,6 @@ from fem.solver.elements import Elements
 from fem.solver.medium import Medium
 from fem.solver.numbering import Numbering, number
 from fem.solver.system import Field, System, Term
-from fem.solver.threads import LARGE_ARRAY, in_parallel
 from fem.solver.weights import Weights, finite, with_rigid_parts
 from microstructures import Mesh
 from microstructures.arrays import Floats, Integers, cross, norm
@@ -98,15 +97,10 @@ def loadings(elements: Elements, medium: Medium) -> list[Loading]:
     interfaces = np.flatnonzero(np.isfinite(conductance))
     found = []
     for axis in (None,) if mesh.periodic else (0, 1):
-        weights = (
-            _temperature_weights(mesh, conductivity, conductance, axis),
-            _stream_weights(mesh, conductivity, conductance, axis),
-        )
-        temperature, stream = in_parallel(
-            lambda own: _problem(elements, interfaces, *own),
-            zip(weights, (True, False), strict=True),
-            pays=len(mesh) > LARGE_ARRAY,
-        )
+        of_temperature = _temperature_weights(mesh, conductivity, conductance, axis)
+        of_stream = _stream_weights(mesh, conductivity, conductance, axis)
+        temperature = _problem(elements, interfaces, of_temperature, jumps=True)
+        stream = _problem(elements, interfaces, of_stream, jumps=False)
         conducting = temperature.numbering.short_circuits
         blocked = stream.numbering.short_circuits @ ROTATION
         other_axis = np.zeros((0, 2)) if axis is None else np.eye(2)[[1 - axis]]

@@ -112,7 +112,7 @@ class RegionMap:
             periodic,
             curves,
             regions,
-            arcs[kept],
+            arcs if kept.all() else arcs[kept],
             sides[kept],
             nodes,
             ends,
