@@ -41,7 +41,7 @@ class Rule:
     order: int
     points: Floats
     weights: Floats
-    gradients: Floats  # of the basis
+    gradients: Floats  # of the basis, without its first function
     slopes: Floats  # of the geometry's Bernstein polynomials
     edge_points: Floats
     edge_weights: Floats
@@ -58,7 +58,7 @@ def rule(order: int, fine: bool = False) -> Rule:
 def _rule(order: int, count: int) -> Rule:
     points, weights = _collapsed_gauss(count)
     along, edge_weights = legendre.leggauss(count + 2)
-    gradients = bezier.gradient(partial(triangle_basis, order), points)
+    gradients = bezier.gradient(partial(triangle_basis, order), points)[..., 1:].copy()
     slopes = bezier.gradient(bezier.bernstein, points)
     s = (along + 1) / 2
     edge_slopes = bezier.gradient(lambda at: edge_basis(order, at[:, 0]), np.c_[s, s])[0]

@@ -25,31 +25,32 @@ def conjugate(loading: Loading, index: int, field: Field) -> Field:
     weights of the solved one are small, and so its forces lose no digits.
     """
     solved, other = loading.problems[index], loading.problems[1 - index]
-    start = loading.zeros(1 - index)
-    sums, total_weights = start.values, np.zeros(other.system.count + 1)
+    start, total_weights = loading.zeros(1 - index), np.zeros(other.system.count + 1)
     energy = solved.system.interface.energies(field).sum(axis=2)
     for known_term, wanted_term in zip(solved.system.bulk, other.system.bulk, strict=True):
         for part in chunks(len(known_term.weights), _CHUNK):
             known, wanted = known_term[part], wanted_term[part]
             variations = known.local.variations(field)
             forces = known.forces(variations)
-            energy += np.einsum("icp,jcp->ij", variations, forces)
+            energy += np.einsum("ivp,jvp->ij", variations, forces)
 
-            forces *= wanted.local.unknowns < other.system.count  # An edge may lack some modes.
-            coefficients = _from_forces(len(wanted.matrices) // 3) @ forces
-            wanted.local.add_to(sums, wanted.weights * coefficients)
+            forces *= wanted.local.unknowns[1:] < other.system.count  # An edge may lack some modes.
+            coefficients = _from_forces(len(wanted.local.unknowns) // 3) @ forces
+            wanted.local.add_to(start.values, wanted.weights * coefficients)
             wanted.local.add_to(total_weights, wanted.weights * wanted.local.signs)
-    sums /= np.where(total_weights > 0, total_weights, np.inf)
-    sums[:, -1] = 0
+    total_weights[total_weights == 0] = total_weights[-1] = np.inf
 
     # A unit gradient gives the mean flux K, and a unit flux gives the mean gradient K⁻¹.
     mixture = np.linalg.inv(energy / solved.numbering.mesh.size.prod())
-    return Field((-mixture if solved.jumps else mixture) @ sums, start.gradients)
+    sign = -1 if solved.jumps else 1
+    for part in chunks(len(total_weights), _CHUNK):
+        start.values[:, part] = sign * mixture @ start.values[:, part] / total_weights[part]
+    return start
 
 
 @cache
 def _from_forces(order: int) -> Floats:
-    """From ∫ φ ∂f/∂s ds for the skeleton's functions φ to the coefficients of f.
+    """From ∫ φ ∂f/∂s ds for the functions φ of the variations, to the coefficients of f.
 
     Each mode of an edge gives the one of the degree below, and the highest stays 0.
     """
@@ -58,4 +59,4 @@ def _from_forces(order: int) -> Floats:
     moments = (quadrature.edge_weights * modes[:, 1:].T) @ slopes[:, :-1]
     on_edge = np.zeros((order - 1, order - 1))
     on_edge[:-1, 1:] = np.linalg.inv(moments)
-    return np.pad(np.kron(np.eye(3), on_edge), (3, 0))
+    return np.pad(np.kron(np.eye(3), on_edge), ((3, 0), (2, 0)))

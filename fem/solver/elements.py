@@ -1,6 +1,7 @@
 """Element matrices of ∫ ∇u·∇v in each region's isotropic coordinates, with bubbles condensed out.
 
 The temperature and stream problems differ by one factor per element, so they share these.
+A constant has no energy, so fields are taken as 0 at the first corner, whose function is left out.
 """
 
 from dataclasses import dataclass
@@ -36,7 +37,7 @@ class Group:
 
     def condensed(self, full: Floats, part: slice) -> Floats:
         """Other matrices of all functions, for the fields that `complete` gives."""
-        shared, bubbles = 3 * self.order, self.bubbles[..., part]
+        shared, bubbles = len(self.matrices), self.bubbles[..., part]
         forces = full[:, :shared] + _products(full[shared:], bubbles)
         return forces[:shared] + _products(bubbles, forces[shared:])
 
@@ -92,7 +93,8 @@ def condense(
 ) -> Elements:
     groups = []
     for order in np.unique(orders).tolist():
-        members, shared, inner = np.flatnonzero(orders == order), 3 * order, _bubble_count(order)
+        members = np.flatnonzero(orders == order)
+        shared, inner = 3 * order - 1, (order - 1) * (order - 2) // 2
         matrices = np.empty((shared, shared, len(members)), precision)
         bubbles = np.empty((inner, shared, len(members)), precision)
         groups.append(Group(order, members, matrices, bubbles))
@@ -102,7 +104,7 @@ def condense(
         group = groups[number]
         members = group.members[part]
         elements.areas[members], full = elements.integrals(rule(group.order), members)
-        shared, inner = slice(3 * group.order), slice(3 * group.order, None)
+        shared, inner = slice(len(group.matrices)), slice(len(group.matrices), None)
         group.bubbles[..., part] = bubbles = _solved(full[inner, inner], -full[inner, shared])
         group.matrices[..., part] = full[shared, shared] + _products(full[inner, shared], bubbles)
 
@@ -129,10 +131,6 @@ def _solved(matrices: Floats, right: Floats) -> Floats:
 def _products(a: Floats, b: Floats) -> Floats:
     """Aᵀ B for each element."""
     return np.einsum("kie,kje->ije", a, b)
-
-
-def _bubble_count(order: int) -> int:
-    return (order - 1) * (order - 2) // 2
 
 
 @cache

@@ -70,7 +70,7 @@ def _in_elements(
     are_curved = bool(elements.mesh.bends[members].any())  # If not, the coarse rule is exact.
     quadrature = rule(group.order, fine=are_curved)
     terms = [problem.system.bulk[number][part] for problem in loading.problems]
-    skeletons = np.array([_weighted_coefficients(*own) for own in zip(terms, fields, strict=True)])
+    skeletons = np.array([_weighted_variations(*own) for own in zip(terms, fields, strict=True)])
     coefficients = group.complete(skeletons, part)  # (problems, loads, functions, elements)
 
     controls = elements.controls(members)
@@ -106,7 +106,7 @@ def _add_interfaces(
         np.add.at(totals, neighbours, by_interface[:, None] / 2)
 
     coefficients = [
-        _weighted_coefficients(problem.system.interface, field)
+        _weighted_variations(problem.system.interface, field)
         for problem, field in zip(loading.problems, fields, strict=True)
     ]
 
@@ -139,8 +139,8 @@ def _turned_gradients(coefficients: Floats, controls: Floats, quadrature: Rule) 
     return np.einsum("abep,fblep->falep", jacobian, turned)
 
 
-def _weighted_coefficients(term: Term, field: Field) -> Floats:
-    """(loads, coefficients, pieces), times the square root of χ, 1/χ, k or 1/k."""
+def _weighted_variations(term: Term, field: Field) -> Floats:
+    """(loads, variations, pieces), times the square root of χ, 1/χ, k or 1/k."""
     return term.local.variations(field) * np.sqrt(term.weights)
 
 

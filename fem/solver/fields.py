@@ -84,10 +84,8 @@ def sample(discrete: Discrete, gradient: Floats, degree: int) -> Fields:
         u, psi = under(discrete, loading, solved, gradient[:, None])
         temperature += _values(elements, loading.temperature, u, lattice)
         flux += _heat_flux(elements, loading.stream, psi, degree)
-        both_sides = loading.temperature.system.interface.local.coefficients(u)[0].T
-        jump += (both_sides[:, 0::2] - both_sides[:, 1::2]) @ edge_basis(
-            elements.highest_order, s
-        ).T
+        jumps = loading.temperature.system.interface.local.variations(u)[0].T
+        jump += jumps @ edge_basis(elements.highest_order, s).T
         axis = loading.temperature.weights.fixed_axis
         temperature[~(carries_heat.any(axis=1) if axis is None else carries_heat[:, axis])] = np.nan
 
@@ -101,8 +99,9 @@ def sample(discrete: Discrete, gradient: Floats, degree: int) -> Fields:
 def _values(elements: Elements, problem: Problem, field: Field, points: Floats) -> Floats:
     values = np.empty((len(elements.mesh), len(points)))
     for group, term in zip(elements.groups, problem.system.bulk, strict=True):
-        coefficients = group.complete(term.local.coefficients(field))[0].T
-        values[group.members] = coefficients @ triangle_basis(group.order, points).T
+        level = term.local.coefficients(field)[0, 0, :, None]
+        coefficients = group.complete(term.local.variations(field))[0].T
+        values[group.members] = level + coefficients @ triangle_basis(group.order, points)[:, 1:].T
     return values
 
 
@@ -113,7 +112,7 @@ def _heat_flux(elements: Elements, problem: Problem, psi: Field, degree: int) ->
     for group, term in zip(elements.groups, problem.system.bulk, strict=True):
         coefficients = group.complete(term.local.variations(psi))[0].T
         slopes = bezier.gradient(partial(triangle_basis, group.order), lattice)
-        psi_ξ, psi_η = coefficients @ slopes.mT
+        psi_ξ, psi_η = coefficients @ slopes[..., 1:].mT
         controls = elements.mesh.controls(group.members)
         jacobian = bezier.jacobians(controls, bezier.slopes_on_lattice(degree))
         own = (jacobian[:, 0] * psi_η - jacobian[:, 1] * psi_ξ) / bezier.determinants(jacobian)

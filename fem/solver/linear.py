@@ -65,7 +65,8 @@ def _hard_unknowns(system: System, stiffness: Stiffness) -> Flags:
 
 
 def _of_thin_elements(term: Term) -> Integers:
-    sum_of_cotangents = np.trace(term.matrices[:3, :3])
+    (of_second, mixed), (_, of_third) = term.matrices[:2, :2]  # the functions of two vertices
+    sum_of_cotangents = 2 * (of_second + mixed + of_third)
     return term.local.unknowns[:, (sum_of_cotangents > _THIN) & (term.weights > 0)]
 
 
@@ -120,11 +121,15 @@ class _Deflated:
         block.setdiag(block.diagonal() - error * uniform[self._exact])
         return block
 
-    def solve_exact(self, residual: Floats) -> Floats:
-        """A_ee⁻¹ r_e: the change of the exact unknowns alone that removes their residual."""
-        change = np.zeros_like(residual)
-        change[..., self._exact] = self._solve(residual[..., self._exact].T).T
-        return change
+    def relax(self, values: Floats, forces: Floats) -> Floats:
+        """Remove the forces on the exact unknowns by changing those alone: x_e ← x_e − A_ee⁻¹ f_e.
+
+        Returns the fall in energy for each load.
+        """
+        on_exact = forces[:, self._exact]
+        change = self._solve(on_exact.T).T
+        values[:, self._exact] -= change
+        return np.vecdot(change, on_exact)
 
     def precondition(self, residual: Floats) -> Floats:
         """z = M⁻¹ r: first z = r / diag A for the other unknowns, then z_e = A_ee⁻¹ (r − A z)_e."""
@@ -142,9 +147,7 @@ def _solve_directly(system: System, matrix: _Deflated, field: Field) -> Field:
     # At high contrast the factors lose digits, and repeating the step wins them back.
     for _ in range(3):
         forces, energy = system.forces_and_energy(field)
-        change = matrix.solve_exact(-forces)
-        field.values[:] += change
-        fall_in_energy = np.abs((change * forces).sum(axis=1))  # for each load
+        fall_in_energy = np.abs(matrix.relax(field.values, forces))
         if (fall_in_energy < 1e-14 * energy.diagonal()).all():
             break
     return field
@@ -160,7 +163,7 @@ def _iterate(system: System, matrix: _Deflated, field: Field, accuracy: float) -
 def _run(system: System, matrix: _Deflated, field: Field, accuracy: float) -> bool:
     """Improve the field, and say whether the drift was too small to matter."""
     # The change of the exact unknowns is by far the largest, so the residual is found after it.
-    field.values[:] -= matrix.solve_exact(system.forces_and_energy(field)[0])
+    matrix.relax(field.values, system.forces_and_energy(field)[0])
     forces, energy = system.forces_and_energy(field)  # (loads, unknowns) and (loads, loads)
     residuals = np.negative(forces, dtype=matrix.stiffness.precision)
     del forces

@@ -43,7 +43,10 @@ class Numbering:
         return self._local(np.array([sides, next_side(sides)]), sides[None], order)
 
     def on_both_sides(self, pairs: Integers, order: int) -> Local:
-        """The same for the first side of each pair and the second, alternating, along the first."""
+        """The same for the first side of each pair and the second, alternating, along the first.
+
+        The variations are the jumps from the second side to the first.
+        """
         inner, outer = pairs.T
         ends = np.array([inner, next_side(outer), next_side(inner), outer])
         unknowns = np.concatenate([self.corners[ends], *self._modes(pairs.T, order).swapaxes(0, 1)])
@@ -51,16 +54,21 @@ class Numbering:
         # The two elements may lie in different periodic copies of the cell.
         offsets = self.offsets.take(ends, axis=1)
         offsets[:, 1::2] += steps_across(self.mesh, pairs).T[:, None]
-        return Local(unknowns, np.ones(unknowns.shape, np.int8), offsets, self.mesh.size)
+        jumps = np.kron(np.eye(order + 1), [1, -1])
+        return Local(unknowns, np.ones(unknowns.shape, np.int8), offsets, self.mesh.size, jumps)
 
     def _local(self, corners: Integers, edges: Integers, order: int) -> Local:
-        """Each piece has the starts of some sides (n, pieces), and the modes of some."""
-        signs = np.where(self.backwards[edges][:, None], reversal(order)[:, None], np.int8(1))
+        """Each piece has the starts of some sides (n, pieces), and the modes of some.
+
+        The variations are the coefficients after the first, for a field that is 0 at that corner.
+        """
+        unknowns = np.concatenate([self.corners[corners], *self._modes(edges, order)])
+        of_modes = np.where(self.backwards[edges][:, None], reversal(order)[:, None], np.int8(1))
+        signs = np.concatenate([np.ones(corners.shape, np.int8), *of_modes])
+        less_level = np.eye(len(unknowns))[1:]
+        less_level[: len(corners) - 1, 0] = -1
         return Local(
-            np.concatenate([self.corners[corners], *self._modes(edges, order)]),
-            np.concatenate([np.ones(corners.shape, np.int8), *signs]),
-            self.offsets.take(corners, axis=1),
-            self.mesh.size,
+            unknowns, signs, self.offsets.take(corners, axis=1), self.mesh.size, less_level
         )
 
     def _modes(self, sides: Integers, order: int) -> Integers:

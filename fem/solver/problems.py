@@ -34,14 +34,14 @@ ROTATION = np.array([[0.0, -1.0], [1.0, 0.0]])
 
 @dataclass(frozen=True, eq=False)
 class OnInterface:
-    """∫ [[u]]² ds or ∫ (∂ψ/∂s)² ds by a quadrature rule, as the sum of weight × (basis c)²."""
+    """∫ [[u]]² ds or ∫ (∂ψ/∂s)² ds by a quadrature rule, as the sum of weight × (basis v)²."""
 
-    basis: Floats  # (points, coefficients)
+    basis: Floats  # (points, variations)
     weights: Floats  # (interfaces, points)
 
-    def weighted(self, coefficients: Floats) -> Floats:
-        """[[u]] √ds or ∂ψ/∂s √ds at the points, from coefficients (loads, n, interfaces)."""
-        return coefficients.mT @ self.basis.T * np.sqrt(self.weights)
+    def weighted(self, variations: Floats) -> Floats:
+        """[[u]] √ds or ∂ψ/∂s √ds at the points, from variations (loads, n, interfaces)."""
+        return variations.mT @ self.basis.T * np.sqrt(self.weights)
 
     def matrices(self, precision: DTypeLike = np.float64) -> Floats:
         products = self.basis[:, :, None] * self.basis[:, None, :]
@@ -157,9 +157,8 @@ def _problem(elements: Elements, interfaces: Integers, weights: Weights, jumps: 
 def _on_interface(mesh: Mesh, sides: Integers, quadrature: Rule, jumps: bool) -> OnInterface:
     speed = norm(mesh.side_tangents(sides[:, 0], quadrature.edge_points))  # length per unit of s
     if jumps:
-        inside_less_outside = np.kron(quadrature.edge_values, [1, -1])
-        return OnInterface(inside_less_outside, quadrature.edge_weights * speed)
-    return OnInterface(quadrature.edge_slopes, quadrature.edge_weights / speed)
+        return OnInterface(quadrature.edge_values, quadrature.edge_weights * speed)
+    return OnInterface(quadrature.edge_slopes[:, 1:], quadrature.edge_weights / speed)
 
 
 def _perpendicular(vectors: Floats) -> Floats:

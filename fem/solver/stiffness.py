@@ -1,6 +1,7 @@
 """The matrix of a system. It is never assembled whole, which saves most of the time and memory."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
@@ -9,93 +10,103 @@ from fem.solver.system import System, Term, times
 from fem.solver.threads import in_parallel
 from microstructures.arrays import Flags, Floats, Integers
 
-_LONG = 200_000  # coefficients, from which a product pays for starting a thread
+_LONG = 200_000  # variations, from which a product pays for starting a thread
+
+
+class _Block(NamedTuple):
+    """A part of the system, and its place among the variations of all."""
+
+    part: Term
+    start: int
+    stop: int
+
+    def of(self, variations: Floats) -> Floats:
+        """A view (variations, pieces) of its own."""
+        return variations[self.start : self.stop].reshape(-1, len(self.part.weights))
 
 
 class Stiffness:
-    """A = Sᵀ M S. S selects the variations of the pieces, and M holds their matrices.
+    """A = Sᵀ M S, where M holds the matrices of the pieces.
 
-    It has the precision of those matrices. Vectors have a last entry for the unknown that stands
-    for zero, and that entry must be zero.
+    S selects their variations, times the square roots of their weights. A has the precision of M.
+    Vectors have a last entry for the unknown that stands for zero, and that entry must be zero.
     """
 
     def __init__(self, system: System) -> None:
-        self.precision = system.interface.matrices.dtype
-        self._terms = [term for term in system.terms if term.weights.any()]
-        self._parts = system.parts
-        self._size = system.count + 1
+        self.precision, self._size = system.interface.matrices.dtype, system.count + 1
+        self._blocks, count = [], 0
+        for part in system.parts:
+            self._blocks.append(_Block(part, count, count := count + part.matrices[0].size))
+        rows, columns, entries = _joined([self._selection_of(block) for block in self._blocks])
+        self._selection = coo_array((entries, (rows, columns)), shape=(count, self._size))
+        self._transposed = self._selection.T
 
     def __matmul__(self, vector: Floats) -> Floats:
-        selection, transposed = self._selection
-        local = selection @ vector
+        local = self._selection @ vector
 
-        def to_forces(part: Term, rows: slice) -> None:
-            own = local[rows].reshape(-1, len(part.weights))
-            own[:] = times(part.matrices[1:, 1:], own)
+        def to_forces(block: _Block) -> None:
+            own = block.of(local)
+            own[:] = times(block.part.matrices, own)
 
-        in_parallel(lambda block: to_forces(*block), self._blocks, pays=len(local) > _LONG)
-        product = transposed @ local
+        in_parallel(to_forces, self._blocks, pays=len(local) > _LONG)
+        product = self._transposed @ local
         product[-1] = 0
         return product
 
     @cached_property
-    def _blocks(self) -> list[tuple[Term, slice]]:
-        """Each part with its rows of S. A first vertex has no variation, and so no row."""
-        ends = np.cumsum([0] + [part.local.unknowns[1:].size for part in self._parts]).tolist()
-        return list(zip(self._parts, map(slice, ends, ends[1:]), strict=True))
-
-    @cached_property
-    def _selection(self) -> tuple[coo_array, coo_array]:
-        """S and Sᵀ, which share their entries. Each has the square roots of the weights."""
-        rows, columns, values = [], [], []
-        for part, block in self._blocks:
-            local, roots = part.local, np.sqrt(part.weights).astype(self.precision)
-            own_rows = np.arange(block.start, block.stop, dtype=np.int32)
-            others = local.vertices - 1  # which lose the level of the first
-            rows += [own_rows, own_rows[: others * len(roots)]]
-            columns += [local.unknowns[1:], np.tile(local.unknowns[0], others)]
-            values += [roots * local.signs[1:], np.tile(-roots, others)]
-        entries, row, column = (np.concatenate(each, axis=None) for each in (values, rows, columns))
-        selection = coo_array((entries, (row, column)), shape=(block.stop, self._size))
-        return selection, selection.T
-
-    @cached_property
     def diagonal(self) -> Floats:
-        """Of the edge modes. A vertex may occur twice in a piece, which this leaves out."""
+        """It is right for the modes of the edges, and has the right size for the vertices."""
         diagonal = np.zeros(self._size, self.precision)
-        for part in self._parts:
+        for part, _, _ in self._blocks:
             entries = part.diagonals.astype(self.precision)
             np.add.at(diagonal, part.local.unknowns.ravel(), entries.ravel())
         diagonal[-1] = 0
         return diagonal
 
     def rows(self, wanted: Flags) -> csr_array:
-        """Some rows of A."""
-        row_of_unknown = np.cumsum(wanted, dtype=np.int32) - 1
-        count = int(wanted.sum())
-        rows = csr_array((count, self._size), dtype=self.precision)
-        for term in self._terms:
-            product = self._rows_of(term, wanted, row_of_unknown, count)
-            rows = rows + product if rows.nnz else product
-        return rows
+        """Some rows of A. Each is a sum of a few rows of M S, which are short."""
+        selection = self._selection
+        kept = np.flatnonzero(wanted[selection.col] & (selection.data != 0))
+        variations, unknowns = selection.row[kept], selection.col[kept]
+        is_needed = np.zeros(selection.shape[0], bool)
+        is_needed[variations] = True
+        places = _ranks(wanted)[unknowns], _ranks(is_needed)[variations]
+        adding = csr_array((selection.data[kept], places), shape=(wanted.sum(), is_needed.sum()))
 
-    def _rows_of(
-        self, term: Term, wanted: Flags, row_of_unknown: Integers, count: int
-    ) -> csr_array:
-        """Each wanted coefficient of each piece adds one short row to the row of its unknown."""
-        unknowns, signs = term.local.unknowns, term.local.signs
-        coefficient, piece = np.nonzero(wanted[unknowns] & (term.weights > 0))
-        values = term.matrices[coefficient, :, piece]
-        values *= signs.T[piece]
-        short_rows = _with_equal_rows(values, unknowns.T[piece], self._size)
+        lengths, columns, entries = _joined(
+            [self._short_rows(block.part, block.of(is_needed)) for block in self._blocks]
+        )
+        starts = np.cumsum(np.r_[0, lengths], dtype=np.int32)
+        return adding @ csr_array((entries, columns, starts), shape=(len(lengths), self._size))
 
-        factors = term.weights[piece].astype(self.precision) * signs[coefficient, piece]
-        rows = row_of_unknown[unknowns[coefficient, piece]]
-        adding = _with_equal_rows(factors[:, None], rows[:, None], count)
-        return adding.T.tocsr() @ short_rows
+    def _selection_of(self, block: _Block) -> tuple[Integers, Integers, Floats]:
+        """The rows, columns and entries of S for one block."""
+        local, pieces = block.part.local, len(block.part.weights)
+        variation, coefficient = np.nonzero(local.differences)
+        rows = np.arange(block.start, block.stop, dtype=np.int32).reshape(-1, pieces)[variation]
+        signs = (
+            local.differences[variation, coefficient, None].astype(np.int8)
+            * local.signs[coefficient]
+        )
+        return rows, local.unknowns[coefficient], self._roots(block.part) * signs
+
+    def _short_rows(self, part: Term, needed: Flags) -> tuple[Integers, Integers, Floats]:
+        """The lengths, columns and entries of some rows (variations, pieces) of M S."""
+        local, (variation, piece) = part.local, np.nonzero(needed)
+        entries = part.matrices[variation, :, piece] @ local.differences.astype(self.precision)
+        entries *= (self._roots(part) * local.signs).T.copy().take(piece, axis=0)
+        columns = local.unknowns.T.copy().take(piece, axis=0)
+        return np.full(len(piece), len(local.unknowns)), columns, entries
+
+    def _roots(self, part: Term) -> Floats:
+        return np.sqrt(part.weights).astype(self.precision)
 
 
-def _with_equal_rows(values: Floats, columns: Integers, width: int) -> csr_array:
-    """The sparse matrix whose row i has the entries values[i] in the columns columns[i]."""
-    starts = np.arange(0, values.size + 1, values.shape[1], dtype=np.int32)
-    return csr_array((values.ravel(), columns.ravel(), starts), shape=(len(values), width))
+def _joined(groups: list[tuple[Integers, Integers, Floats]]) -> list[Floats]:
+    """The first arrays of all groups end to end, then the second ones, and the third."""
+    return [np.concatenate(arrays, axis=None) for arrays in zip(*groups, strict=True)]
+
+
+def _ranks(flags: Flags) -> Integers:
+    """The place of each flagged entry among those."""
+    return np.cumsum(flags, dtype=np.int32) - 1

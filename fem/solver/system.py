@@ -31,12 +31,17 @@ class Field:
 
 @dataclass(frozen=True, eq=False)
 class Local:
-    """Where some pieces of the mesh find their coefficients. Those of the vertices come first."""
+    """Where some pieces of the mesh find their coefficients. Those of the vertices come first.
+
+    A piece's energy depends only on some differences of them, its variations. Those leave out the
+    level of the field, which would add no energy, only rounding.
+    """
 
     unknowns: Integers  # (coefficients, pieces)
     signs: Integers  # (coefficients, pieces)
     offsets: Integers  # (2, vertices, pieces) in periods
     period: Floats  # (2,)
+    differences: Floats  # (variations, coefficients) of 1, −1 and 0
 
     @property
     def vertices(self) -> int:
@@ -49,7 +54,7 @@ class Local:
 
     def __getitem__(self, part: slice | Integers) -> "Local":
         arrays = (self.unknowns[:, part], self.signs[:, part], self.offsets[:, :, part])
-        return Local(*arrays, self.period)
+        return Local(*arrays, self.period, self.differences)
 
     def coefficients(self, field: Field) -> Floats:
         """(fields, coefficients, pieces)"""
@@ -60,10 +65,8 @@ class Local:
         return local
 
     def variations(self, field: Field) -> Floats:
-        """The coefficients less each piece's level, which adds no energy, only rounding."""
-        local = self.coefficients(field)
-        local[:, : self.vertices] -= local[:, :1].copy()
-        return local
+        """(fields, variations, pieces)"""
+        return self.differences @ self.coefficients(field)
 
     def add_to(self, totals: Floats, forces: Floats) -> None:
         """Add forces (..., coefficients, pieces) to their totals (..., unknowns + 1)."""
@@ -74,10 +77,10 @@ class Local:
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """Pieces of energy weight × c·matrix c, with the local coefficients c."""
+    """Pieces of energy weight × v·matrix v, with the variations v."""
 
     local: Local
-    matrices: Floats  # (coefficients, coefficients, pieces), in single or in double precision
+    matrices: Floats  # (variations, variations, pieces), in single or in double precision
     weights: Floats  # (pieces,)
 
     def __getitem__(self, part: slice | Integers) -> "Term":
@@ -85,17 +88,17 @@ class Term:
 
     @property
     def diagonals(self) -> Floats:
-        """Those of weight × matrix: (coefficients, pieces)."""
-        return self.weights * self.matrices.diagonal().T
+        """The energy (coefficients, pieces) of each mode alone."""
+        return self.weights * (np.abs(self.local.differences.T) @ self.matrices.diagonal().T)
 
-    def forces(self, coefficients: Floats) -> Floats:
-        """weight × matrix c, for coefficients (fields, coefficients, pieces)."""
-        return self.weights * times(self.matrices, coefficients.astype(self.matrices.dtype))
+    def forces(self, variations: Floats) -> Floats:
+        """weight × matrix v, for variations (fields, variations, pieces)."""
+        return self.weights * times(self.matrices, variations.astype(self.matrices.dtype))
 
     def energies(self, field: Field) -> Floats:
         """The energy (fields, fields, pieces) of each piece."""
         local = self.local.variations(field)
-        return np.einsum("icp,jcp->ijp", local, self.forces(local))
+        return np.einsum("ivp,jvp->ijp", local, self.forces(local))
 
 
 def times(matrices: Floats, vectors: Floats) -> Floats:
@@ -129,8 +132,8 @@ class System:
         for part in [t[t.local.across_border] for t in self.terms] if is_zero else self.parts:
             local = part.local.variations(field)
             own_forces = part.forces(local)
-            energy += np.einsum("icp,jcp->ij", local, own_forces)
-            part.local.add_to(forces, own_forces)
+            energy += np.einsum("ivp,jvp->ij", local, own_forces)
+            part.local.add_to(forces, part.local.differences.T @ own_forces)
         forces[:, -1] = 0
         return forces, energy
 

@@ -60,7 +60,9 @@ def test_equal_rounding_errors_do_not_add_up_in_the_smoothest_field():
     assert stiffness.precision == np.float32
     uniform = (np.arange(system.count + 1) < system.vertex_count).astype(np.float32)
     matrix = _Deflated(system, stiffness, _hard_unknowns(system, stiffness))
-    np.testing.assert_allclose(matrix.solve_exact(stiffness @ uniform), uniform, atol=1e-4)
+    values = uniform[None].copy()
+    matrix.relax(values, (stiffness @ uniform)[None])
+    np.testing.assert_allclose(values, 0, atol=1e-4)
 
 
 def test_a_mesh_that_is_rounded_counts_that_in_its_bounds(monkeypatch):
