@@ -51,7 +51,7 @@ class Rule:
 
 def rule(order: int, fine: bool = False) -> Rule:
     """The coarse rule assembles the equations. The fine one evaluates their solution."""
-    return _rule(order, max(order + 1, 4) + 2 * fine)
+    return _rule(order, max(order, 4) + 2 * fine)
 
 
 @cache
