@@ -29,6 +29,7 @@ _HOPELESS = 3  # times the goal: no order removes so much from the smallest elem
 _HIGHEST_USEFUL = 9  # order, while the mesh is free to change
 _USUAL_MISMATCH = 0.9  # at a contrast of 20, for which the usual mesh is about fine enough
 _COARSEST = 1.4
+_FEW_DIGITS = 4  # as for large cells, where memory counts for more than a second solve
 _SURVEY_ORDER = 3  # of a first solve that only has to find the errors
 
 _ROUNDING = "rounding errors are too large in this cell"
@@ -131,24 +132,22 @@ class Refinement:
         """A design of one order, and whether that is too low to meet the tolerance."""
         if self.order is not None:
             return Design.first(self.mesh_within(curve_accuracy, 1), self.order), False
-        # Each order gives about a digit. A mesh with few elements between the curves needs more.
         digits = int(np.ceil(-np.log10(self.tolerance) - 0.3))
-        mesh = self.mesh_within(curve_accuracy, self._coarseness(medium, digits))
-        has_few = len(mesh) < 2.6 * len(mesh.boundaries)
-        order = int(np.clip(digits + has_few, 3, 9))
+        mismatch = max(medium.mismatch(share * self.arc_length) for share in (0.5, 2))
+        mesh = self.mesh_within(curve_accuracy, self._coarseness(mismatch, digits))
+        order = int(np.clip(digits + _needs_higher_order(mesh, mismatch, digits), 3, 9))
         if order > _SURVEY_ORDER + 1 and not self.fixed_mesh and kinks(mesh).any():
             return Design.first(mesh, _SURVEY_ORDER), True
         return Design.first(mesh, order), False
 
-    def _coarseness(self, medium: Medium, digits: int) -> float:
+    def _coarseness(self, mismatch: float, digits: int) -> float:
         """Where boundaries disturb the field less, a coarser mesh meets the tolerance.
 
         At order 4, the error of random cells grows about as mismatch^2.3 × coarseness^2.8. At
         higher orders it grows too steeply with the coarseness to be foreseen.
         """
-        if self.reused or self.fixed_mesh or digits > 4:
+        if self.reused or self.fixed_mesh or digits > _FEW_DIGITS:
             return 1
-        mismatch = max(medium.mismatch(share * self.arc_length) for share in (0.5, 2))
         return float(np.clip((_USUAL_MISMATCH / max(mismatch, 0.01)) ** (2.3 / 2.8), 1, _COARSEST))
 
     def _improved(
@@ -180,6 +179,18 @@ class Refinement:
             discrete.gap,
         )
         return discrete
+
+
+def _needs_higher_order(mesh: Mesh, mismatch: float, digits: int) -> bool:
+    """Each order gives about a digit. The limits are measured on random cells.
+
+    Few elements between the curves need one order more, and so does a high contrast. That costs a
+    small cell far less than a second solve.
+    """
+    elements_per_arc = len(mesh) / max(len(mesh.boundaries), 1)
+    if digits <= _FEW_DIGITS:
+        return elements_per_arc < 2.6
+    return elements_per_arc < 3 or mismatch > 0.95
 
 
 @contextmanager
