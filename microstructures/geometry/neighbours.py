@@ -34,9 +34,11 @@ def points_in_discs(
     points: Floats, centres: Floats, radii: Floats, size: Floats
 ) -> tuple[Integers, Integers]:
     """The pairs (point, disc) in which the disc holds the point's nearest copy."""
-    found = periodic_tree(points, size).query_ball_point(centres, radii)
-    discs = np.repeat(np.arange(len(found)), list(map(len, found)))
-    return np.fromiter(chain.from_iterable(found), int), discs
+    tree = periodic_tree(points, size)
+    counts = tree.query_ball_point(centres, radii, return_length=True)
+    discs = np.flatnonzero(counts)  # Only these get a list each, which is slow.
+    found = tree.query_ball_point(centres[discs], radii[discs])
+    return np.fromiter(chain.from_iterable(found), int), np.repeat(discs, counts[discs])
 
 
 def close_pairs(
