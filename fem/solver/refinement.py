@@ -28,6 +28,7 @@ _CURVES = 1e-3  # for the distance of the edges from the true curves, at first
 _HOPELESS = 3  # times the goal: no order removes so much from the smallest elements
 _HIGHEST_USEFUL = 9  # order, while the mesh is free to change
 _USUAL_MISMATCH = 0.9  # at a contrast of 20, for which the usual mesh is about fine enough
+_HIGH_MISMATCH = 0.95  # at a contrast of 40
 _COARSEST = 1.4
 _FEW_DIGITS = 4  # as for large cells, where memory counts for more than a second solve
 _SURVEY_ORDER = 3  # of a first solve that only has to find the errors
@@ -187,10 +188,8 @@ def _needs_higher_order(mesh: Mesh, mismatch: float, digits: int) -> bool:
     Few elements between the curves need one order more, and so does a high contrast. That costs a
     small cell far less than a second solve.
     """
-    elements_per_arc = len(mesh) / max(len(mesh.boundaries), 1)
-    if digits <= _FEW_DIGITS:
-        return elements_per_arc < 2.6
-    return elements_per_arc < 3 or mismatch > 0.95
+    has_few = len(mesh) < 2.6 * len(mesh.boundaries)
+    return has_few or (digits > _FEW_DIGITS and mismatch > _HIGH_MISMATCH)
 
 
 @contextmanager

@@ -1,9 +1,9 @@
 """Delaunay refinement of a map, until its curved elements are sound and its sizes are graded.
 
-Each round splits the arcs that are not yet edges or that distort an element, and adds the
-circumcentres of triangles that are large for their neighbourhood. Narrow necks so get elements
-about √(gap × radius) long, and tips about one radius of curvature. The thin triangle in a wedge
-between two arcs is left alone, as only large angles do harm.
+Each round splits the arcs that are not yet edges or that distort an element, and adds a point
+in the circumcircle of each triangle that is large for its neighbourhood. Narrow necks so get
+elements about √(gap × radius) long, and tips about one radius of curvature. The thin triangle
+in a wedge between two arcs is left alone, as only large angles do harm.
 """
 
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ from microstructures.meshing.mesh import Mesh
 from microstructures.meshing.triangulation import circumcircles
 
 _GRADING = 2.2  # largest circumradius, over the smallest spacing at the triangle's vertices
-_WORST_GRADING = 3.5  # above which that alone is worth another round
+_WORST_GRADING = 4.2  # above which that alone is worth another round
 _JACOBIAN_RATIO = 0.2  # least determinant in an element, over the greatest
 _CLEARANCE = 0.55  # of a free point from the middle of a chord, in chord lengths
 _LARGEST_CIRCLE = 1000  # that gives a free point: its radius, over the size of its triangle
@@ -92,7 +92,7 @@ def _longest_edge(size: Floats, mesh_size: float | None) -> float:
 
 @dataclass(frozen=True)
 class _Sizes:
-    """The circumcircle of each triangle, and how it compares with its neighbourhood."""
+    """An empty circle for each triangle, and how the triangle compares with its neighbourhood."""
 
     triangles: Integers  # which ones these are, in rising order
     centres: Floats
@@ -105,28 +105,28 @@ class _Sizes:
     def of(cls, draft: Draft, triangles: Integers, longest: float, coarseness: float) -> "_Sizes":
         triangulation = draft.triangulation
         corners = triangulation.corners(triangles)
+        spacings = coarseness * draft.spacing()[triangulation.triangles[triangles]]
+        finest = np.arange(len(triangles)), spacings.argmin(axis=1)
         centres, radii = circumcircles(corners)
-        centres, clear_radii = _drawn_in(corners, centres, radii)
+        clear_radii = np.minimum(radii, _largest_radii(corners, spacings[finest]))
+        # A smaller circle through the same corner, within the circumcircle, is just as empty.
+        centres = corners[finest] + (centres - corners[finest]) * (clear_radii / radii)[:, None]
         if not draft.map.periodic:  # A centre beyond the border asks for a node on it.
             centres -= triangulation.shifts[triangles, 0] * triangulation.period
             centres = np.clip(centres, 0, draft.map.size)
-        spacing = draft.spacing()[triangulation.triangles[triangles].T].min(axis=0)
-        grading = radii / (coarseness * spacing)
+        grading = radii / spacings[finest]
         too_long = radii > longest / 2
         large, too_large = (too_long | (grading > limit) for limit in (_GRADING, _WORST_GRADING))
         return cls(triangles, centres, clear_radii, large, too_large, too_long)
 
 
-def _drawn_in(corners: Floats, centres: Floats, radii: Floats) -> tuple[Floats, Floats]:
-    """Smaller circles within the circumcircles of flat triangles, which are just as empty.
+def _largest_radii(corners: Floats, spacings: Floats) -> Floats:
+    """A new point stays near the finest corner, which saves rounds and points (Üngör 2004).
 
-    Rounding can put the circumcentre of a tiny flat triangle anywhere, and too far to remove it.
+    It also stays near a tiny flat triangle, whose circumcentre rounding can put anywhere.
     """
-    first = corners[:, 0]
-    limit = _LARGEST_CIRCLE * (norm(corners[:, 1] - first) + norm(corners[:, 2] - first))
-    flat, centres = np.flatnonzero(radii > limit), centres.copy()
-    centres[flat] = first[flat] + (centres - first)[flat] * (limit / radii)[flat, None]
-    return centres, np.minimum(radii, limit)
+    sizes = norm(corners[:, 1] - corners[:, 0]) + norm(corners[:, 2] - corners[:, 0])
+    return np.minimum(_GRADING * spacings, _LARGEST_CIRCLE * sizes)
 
 
 def _refine(draft: Draft, longest: float, accuracy: float, coarseness: float) -> Mesh:
@@ -197,7 +197,7 @@ def _proven_jacobian_ratios(mesh: Mesh, count: int) -> Floats:
 def _next_points(
     region_map: RegionMap, curved: Curved, sizes: _Sizes, unfit: Flags, distorted: Flags
 ) -> tuple[Flags, Integers]:
-    """Which arcs to split, and which of the `sizes` give their circumcentres as new points."""
+    """Which arcs to split, and which of the `sizes` give their centres as new points."""
     starts, stops = region_map.end_points.swapaxes(0, 1)
     chords = norm(stops - starts)
 
