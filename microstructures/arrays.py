@@ -39,7 +39,7 @@ def components(count: int, links: Integers) -> Integers:
 
 
 def applied(matrices: Floats, vectors: Floats) -> Floats:
-    """Each matrix times its vector. Threads share this better than products of small matrices."""
+    """Each matrix times its vector."""
     return (vectors[..., None, :] @ matrices.mT)[..., 0, :]
 
 

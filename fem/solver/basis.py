@@ -38,7 +38,6 @@ def reversal(order: int) -> Integers:
 class Rule:
     """A quadrature rule, with the gradients (2, points, functions) that elements need there."""
 
-    order: int
     points: Floats
     weights: Floats
     gradients: Floats  # of the basis, without its first function
@@ -63,7 +62,7 @@ def _rule(order: int, count: int) -> Rule:
     s = (along + 1) / 2
     edge_slopes = bezier.gradient(lambda at: edge_basis(order, at[:, 0]), np.c_[s, s])[0]
     on_edge = s, edge_weights / 2, edge_basis(order, s), edge_slopes
-    return Rule(order, points, weights, gradients, slopes, *on_edge)
+    return Rule(points, weights, gradients, slopes, *on_edge)
 
 
 def _collapsed_gauss(count: int) -> tuple[Floats, Floats]:

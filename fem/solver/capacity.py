@@ -23,3 +23,12 @@ def check_capacity(orders: Integers, precision: type[np.floating] = np.float64) 
             f"{len(orders):,} elements of about order {order:.0f} need about {needed / 1e9:.1f} GB "
             f"of memory, with {available / 1e9:.1f} free"
         )
+
+
+def keep_freed_memory() -> None:
+    """Let work arrays reuse their memory, which makes a solve about a tenth faster on Linux.
+
+    glibc returns a freed block to the system unless it has once freed a larger one, of up to 32 MB
+    (see M_MMAP_THRESHOLD in `man mallopt`). This array is never written, and so costs nothing.
+    """
+    np.empty(30_000_000, np.uint8)

@@ -19,7 +19,7 @@ _CHUNK = 4000  # elements
 
 
 def conjugate(loading: Loading, index: int, field: Field) -> Field:
-    """From the field of problem `index`, about that of the other, with zeros at the vertices.
+    """About the other problem's field, from that of problem `index`. Its vertices are left at 0.
 
     The two sides of an edge count by their weights in the other problem. Those are large where the
     weights of the solved one are small, and so its forces lose no digits.

@@ -31,9 +31,8 @@ class Group:
 
     def complete(self, skeleton: Floats, part: slice = slice(None)) -> Floats:
         """Coefficients (fields, functions, members) of all functions, from the skeleton's."""
-        return np.concatenate(
-            [skeleton, times(self.bubbles[..., part].astype(float), skeleton)], -2
-        )
+        bubbles = times(self.bubbles[..., part].astype(float), skeleton)
+        return np.concatenate([skeleton, bubbles], axis=-2)
 
     def condensed(self, full: Floats, part: slice) -> Floats:
         """Other matrices of all functions, for the fields that `complete` gives."""
@@ -66,9 +65,9 @@ class Elements:
     def controls(self, elements: Integers) -> Floats:
         """The control points (elements, 2, n) of the maps to isotropic coordinates."""
         controls = self.mesh.controls(elements)
-        return (
-            controls if self._is_isotropic else self.stretch[self.mesh.regions[elements]] @ controls
-        )
+        if self._is_isotropic:
+            return controls
+        return self.stretch[self.mesh.regions[elements]] @ controls
 
     @cached_property
     def _is_isotropic(self) -> bool:
@@ -115,7 +114,7 @@ def condense(
 def _solved(matrices: Floats, right: Floats) -> Floats:
     """A⁻¹ B for positive definite A (n, n, elements), by Gauss's elimination in all at once.
 
-    LAPACK takes one small matrix at a time, and so four times as long.
+    LAPACK takes one small matrix at a time, which is slower.
     """
     size, rows = len(matrices), np.concatenate([matrices, right], axis=1)
     pivots = rows.diagonal().T
@@ -141,6 +140,5 @@ def _gradient_products(quadrature: Rule, precision: np.dtype) -> tuple[Floats, F
     unpack = np.empty((dx.shape[1],) * 2, int)
     unpack[i, j] = unpack[j, i] = np.arange(len(i))
     mixed = dx[:, i] * dy[:, j] + dy[:, i] * dx[:, j]
-    return np.concatenate(
-        [dx[:, i] * dx[:, j], mixed, dy[:, i] * dy[:, j]], dtype=precision
-    ), unpack
+    products = [dx[:, i] * dx[:, j], mixed, dy[:, i] * dy[:, j]]
+    return np.concatenate(products, dtype=precision), unpack

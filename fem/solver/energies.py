@@ -77,9 +77,8 @@ def _in_elements(
     turned = _turned_gradients(coefficients, controls, quadrature)
     energies.fine[members] = energies.coarse[members] = _squares(turned)
     if are_curved:
-        energies.coarse[members] = _squares(
-            _turned_gradients(coefficients, controls, rule(group.order))
-        )
+        coarse = _turned_gradients(coefficients, controls, rule(group.order))
+        energies.coarse[members] = _squares(coarse)
 
     # Weighted, ∇u is √χ ∇u and ∇ψ is ∇ψ / √χ. So these are χ∇u and R∇ψ, both over √χ.
     turned_temperature, flux_of_stream = turned
@@ -105,14 +104,14 @@ def _add_interfaces(
     def share_out(totals: Floats, by_interface: Floats) -> None:
         np.add.at(totals, neighbours, by_interface[:, None] / 2)
 
-    coefficients = [
+    variations = [
         _weighted_variations(problem.system.interface, field)
         for problem, field in zip(loading.problems, fields, strict=True)
     ]
 
     def fluxes_by(quadrature: Rule) -> Floats:
         """k [[u]] and ∂ψ/∂s, both times √(ds / k): (problems, 1, loads, interfaces, points)."""
-        problems = zip(loading.problems, coefficients, strict=True)
+        problems = zip(loading.problems, variations, strict=True)
         return np.array([[each.on_interface(quadrature).weighted(own)] for each, own in problems])
 
     rules = rule(order, fine=True), rule(order)
@@ -136,7 +135,7 @@ def _turned_gradients(coefficients: Floats, controls: Floats, quadrature: Rule) 
     jacobian *= np.sqrt(quadrature.weights / bezier.determinants(jacobian))
     basis_ξ, basis_η = quadrature.gradients.mT  # (functions, points)
     turned = coefficients.mT[:, None] @ np.array([-basis_η, basis_ξ])[:, None]  # R∇̂f
-    return np.einsum("abep,fblep->falep", jacobian, turned)
+    return np.einsum("abep,fbiep->faiep", jacobian, turned)
 
 
 def _weighted_variations(term: Term, field: Field) -> Floats:
@@ -146,10 +145,10 @@ def _weighted_variations(term: Term, field: Field) -> Floats:
 
 def _squares(fluxes: Floats) -> Floats:
     """Σ q_i·q_j over the points, for each two loads i and j: (pieces, problems, i, j)."""
-    return np.einsum("faipn,fajpn->pfij", fluxes, fluxes)
+    return np.einsum("faiep,fajep->efij", fluxes, fluxes)
 
 
 def _squared_distance(one: Floats, other: Floats) -> Floats:
     """Summed over the components and the loads: (pieces, points)."""
     difference = one - other
-    return np.einsum("aipn,aipn->pn", difference, difference)
+    return np.einsum("aiep,aiep->ep", difference, difference)

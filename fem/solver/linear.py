@@ -22,6 +22,7 @@ from fem.solver.threads import in_parallel
 from microstructures.arrays import Flags, Floats, Integers
 
 _SMALL = 1500  # unknowns, for which a direct solve is faster
+_LONG = 15_000  # unknowns, from which a thread for each load pays
 _THIN = 10  # the sum of the cotangents of a triangle's angles, which is 1.7 if they are equal
 _STIFF = 3  # an interface's share of a diagonal entry, over that of the elements
 _SMOOTHEST = 1.6  # by which the diagonal overrates the stiffness of the quadratic modes; measured
@@ -175,7 +176,7 @@ def _run(system: System, matrix: _Deflated, field: Field, accuracy: float) -> bo
         values, residual = field.values[load], residuals[load]
         return _conjugate_gradients(matrix, values, residual, abs(energy[load, load]), wanted)
 
-    energy_at_end = np.array(in_parallel(correct, range(len(energy))))
+    energy_at_end = np.array(in_parallel(correct, range(len(energy)), system.count > _LONG))
     drift = matrix.drift * np.abs(energy.diagonal() - energy_at_end)
     return bool((drift < wanted * energy_at_end).all())
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from fem.solver.basis import HIGHEST_ORDER
 from fem.solver.bounds import Errors
+from fem.solver.capacity import keep_freed_memory
 from fem.solver.discrete import Discrete, solve_elements, solve_mesh
 from fem.solver.elements import Elements
 from fem.solver.marking import Design, beyond_grading, improved, kinks
@@ -71,6 +72,7 @@ class Refinement:
         """A solve within the tolerance. It starts from the `elements` of another, if given."""
         # With nothing to refine, the gap may be far below the tolerance, and should show that.
         accuracy = 0 if self.fixed else _LINEAR_SOLVER * self.tolerance
+        keep_freed_memory()
         with own_threads():
             if elements is None:
                 design, is_survey = self._first_design(medium, _CURVES * self.tolerance)

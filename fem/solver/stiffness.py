@@ -1,9 +1,10 @@
 """The matrix of a system. It is never assembled whole, which saves most of the time and memory."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import coo_array, csr_array
 
 from fem.solver.system import System, Term, times
@@ -20,7 +21,7 @@ class _Block(NamedTuple):
     start: int
     stop: int
 
-    def of(self, variations: Floats) -> Floats:
+    def of(self, variations: NDArray[Any]) -> NDArray[Any]:
         """A view (variations, pieces) of its own."""
         return variations[self.start : self.stop].reshape(-1, len(self.part.weights))
 
@@ -36,7 +37,8 @@ class Stiffness:
         self.precision, self._size = system.interface.matrices.dtype, system.count + 1
         self._blocks, count = [], 0
         for part in system.parts:
-            self._blocks.append(_Block(part, count, count := count + part.matrices[0].size))
+            self._blocks.append(_Block(part, count, count + part.matrices[0].size))
+            count = self._blocks[-1].stop
         rows, columns, entries = _joined([self._selection_of(block) for block in self._blocks])
         self._selection = coo_array((entries, (rows, columns)), shape=(count, self._size))
         self._transposed = self._selection.T
@@ -84,11 +86,9 @@ class Stiffness:
         local, pieces = block.part.local, len(block.part.weights)
         variation, coefficient = np.nonzero(local.differences)
         rows = np.arange(block.start, block.stop, dtype=np.int32).reshape(-1, pieces)[variation]
-        signs = (
-            local.differences[variation, coefficient, None].astype(np.int8)
-            * local.signs[coefficient]
-        )
-        return rows, local.unknowns[coefficient], self._roots(block.part) * signs
+        signs = local.differences[variation, coefficient, None].astype(np.int8)
+        entries = self._roots(block.part) * (signs * local.signs[coefficient])
+        return rows, local.unknowns[coefficient], entries
 
     def _short_rows(self, part: Term, needed: Flags) -> tuple[Integers, Integers, Floats]:
         """The lengths, columns and entries of some rows (variations, pieces) of M S."""

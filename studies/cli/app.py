@@ -3,7 +3,7 @@
 A command imports what it needs only when it runs, so that --help loads neither NumPy nor SciPy.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from importlib import metadata
 from typing import Annotated
 
@@ -16,22 +16,18 @@ from studies.cli.options import ShapeFiles
 from studies.output.inputs import protecting
 from studies.output.warnings import collected
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-app.command()(solve.solve)
-app.command()(figures.figures)
-app.command()(estimates.estimate)
-app.command()(estimates.fit)
-app.command()(cells.generate)
-app.command()(cells.mesh)
-app.command()(sweep.sweep)
-app.command()(check_shape.check_shape)
-app.command()(verify.verify)
-app.command()(example.example)
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "solve": solve.solve,
+    "figures": figures.figures,
+    "estimate": estimates.estimate,
+    "fit": estimates.fit,
+    "generate": cells.generate,
+    "mesh": cells.mesh,
+    "sweep": sweep.sweep,
+    "check-shape": check_shape.check_shape,
+    "verify": verify.verify,
+    "example": example.example,
+}
 
 
 def _print_version(wanted: bool) -> None:
@@ -40,7 +36,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def kapitza(
     shapes: ShapeFiles = None,
     version: Annotated[
@@ -56,7 +51,22 @@ def kapitza(
     """
 
 
+def app_with(names: Iterable[str] = _COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        callback=kapitza,
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for name in names:
+        app.command(name)(_COMMANDS[name])
+    return app
+
+
 def run(arguments: Sequence[str]) -> int:
-    command = typer.main.get_command(app)
+    words = [str(word) for word in arguments]
+    # Preparing a command takes time. So if one is named first, the others are left out.
+    command = typer.main.get_command(app_with(_COMMANDS.keys() & words[:1] or _COMMANDS))
     with standard_streams(), collected(), protecting():
-        return exit_status(lambda: command.main([str(word) for word in arguments], "kapitza"))
+        return exit_status(lambda: command.main(words, "kapitza"))

@@ -198,9 +198,9 @@ def returned_types():
 
 
 def flags():
-    from studies.cli.app import app
+    from studies.cli.app import app_with
 
-    commands = typer.main.get_command(app).commands
+    commands = typer.main.get_command(app_with()).commands
     return {
         name: sorted(flag for option in command.params for flag in option.opts if flag[0] == "-")
         for name, command in commands.items()

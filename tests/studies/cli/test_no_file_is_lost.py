@@ -11,7 +11,7 @@ from PIL import Image
 
 import studies
 from microstructures import InputError
-from studies.cli.app import app
+from studies.cli.app import app_with
 from studies.export import write_mesh
 from tests.helpers.pictures import disc
 
@@ -81,7 +81,7 @@ def disk_with_room_for(size):
 
 def test_every_option_that_names_an_output_is_tried():
     tried = {(words[0], word) for words in (c.split() for c, *_ in WRITERS) for word in words}
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in typer.main.get_command(app_with()).commands.items():
         for option in command.params:
             if option.metavar in ("FILE", "DIR"):
                 assert any((name, flag) in tried for flag in option.opts), (name, option.opts)

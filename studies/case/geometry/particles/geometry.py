@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+import numpy as np
+
 from microstructures import (
     Cell,
     Circle,
@@ -17,6 +19,7 @@ from microstructures import (
     orientation_tensor,
     pack,
 )
+from microstructures.arrays import Floats
 from mt import NormalAngles
 from studies.case.errors import located
 from studies.case.families.amounts import completed, implied_area, refuse_overfilling, sets_the_cell
@@ -134,6 +137,12 @@ class ParticleGeometry(CaseGeometry[Cell]):
 
     def volume_fractions(self, cell: Cell) -> list[float]:
         return [areas.sum() / cell.area for areas in cell.visible_areas]
+
+    def area_fractions(self, cell: Cell) -> Floats | None:
+        if any(family.coating for family in cell.families):
+            return super().area_fractions(cell)
+        # Separate particles know their areas, which saves integrating along their curves.
+        return np.outer([areas.sum() / cell.area for areas in cell.visible_areas], [1, 0])
 
     def record(self, cell: Cell) -> dict[str, Any]:
         return {
