@@ -40,6 +40,22 @@ def test_the_iteration_widens_the_bounds_by_about_its_accuracy(cell, material, d
     assert -1e-9 < iterated.gap - direct.gap < 1e-6
 
 
+@pytest.mark.parametrize(("order", "accuracy"), [(4, 1e-5), (8, 1e-9)])
+@pytest.mark.parametrize("conductivity", [2.0, 1e3])
+def test_fast_first_steps_do_not_end_the_iteration_too_soon(conductivity, order, accuracy):
+    cell = random_cell(Ellipse(5), count=12, volume_fraction=0.3, seed=1)
+    mesh, medium = mesh_cell(cell), Phases(cell).medium(1.0, Material(conductivity))
+    iterated, direct = (solve_mesh(mesh, medium, order, each).bounds for each in (accuracy, 0))
+    np.testing.assert_allclose(iterated.upper.diagonal(), direct.upper.diagonal(), 2 * accuracy)
+    np.testing.assert_allclose(iterated.lower.diagonal(), direct.lower.diagonal(), 2 * accuracy)
+
+
+def test_an_error_in_the_background_reaches_the_caller(monkeypatch):
+    monkeypatch.setattr(threads, "available_cores", lambda: 2)
+    with threads.own_threads(), pytest.raises(ZeroDivisionError):
+        threads.in_background(lambda: 1 / 0)()
+
+
 def test_an_iteration_that_stalls_gives_way_to_a_direct_solve(monkeypatch, direct_solves):
     monkeypatch.setattr(linear, "_MOST_STEPS", 2)
     assert homogenize(ELLIPSES, 1.0, Material(20.0), 1e-6).gap <= 1e-6
