@@ -13,6 +13,7 @@ class Sensitivities:
     All these tensors add up to K, and have its unit. So the trace of one, divided by that of K, is
     its share of the resistance. A tensor conductivity is scaled as a whole. A value of 0 or inf
     has no share, and nor has a direction in which K is infinite. These derivatives have no bounds.
+    Their error is relative to K, so a share far below the tolerance may have no correct digit.
 
     Attributes
     ----------

@@ -49,7 +49,7 @@ class Rule:
 
 
 def rule(order: int, fine: bool = False) -> Rule:
-    """The coarse rule assembles the equations. The fine one evaluates their solution."""
+    """The coarse rule assembles the equations. The fine one is for the bounds on curves."""
     return _rule(order, max(order, 4) + 2 * fine)
 
 

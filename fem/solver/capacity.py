@@ -6,7 +6,7 @@ from fem.solver.machine import available_memory
 from microstructures.arrays import Integers
 
 _IN_SINGLE_PRECISION = 0.7  # of the memory; measured
-_SMALL = 1e8  # bytes, as for importing SciPy: not worth the time of asking the system
+_SURELY_FREE = 1e8  # bytes, as for importing SciPy: not worth asking the system
 
 
 def memory_needed(elements: int, order: float) -> float:
@@ -18,7 +18,7 @@ def check_capacity(orders: Integers, precision: type[np.floating] = np.float64) 
     order = float(np.mean(orders**3.0) ** (1 / 3))
     share = _IN_SINGLE_PRECISION if precision is np.float32 else 1
     needed = share * memory_needed(len(orders), order)
-    if needed > _SMALL and needed > (available := available_memory()):
+    if needed > _SURELY_FREE and needed > (available := available_memory()):
         raise MemoryError(
             f"{len(orders):,} elements of about order {order:.0f} need about {needed / 1e9:.1f} GB "
             f"of memory, with {available / 1e9:.1f} free"

@@ -9,6 +9,7 @@ tells how the other field varies along that edge:
 from functools import cache
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from fem.solver.basis import rule
 from fem.solver.problems import Loading
@@ -28,6 +29,9 @@ def conjugate(loading: Loading, index: int, field: Field) -> Field:
     start, total_weights = loading.zeros(1 - index), np.zeros(other.system.count + 1)
     energy = solved.system.interface.energies(field).sum(axis=2)
     for known_term, wanted_term in zip(solved.system.bulk, other.system.bulk, strict=True):
+        order = (
+            len(wanted_term.local.unknowns) // 3
+        )  # as each side has a vertex and order − 1 modes
         for part in chunks(len(known_term.weights), _CHUNK):
             known, wanted = known_term[part], wanted_term[part]
             variations = known.local.variations(field)
@@ -35,9 +39,9 @@ def conjugate(loading: Loading, index: int, field: Field) -> Field:
             energy += np.einsum("ivp,jvp->ij", variations, forces)
 
             forces *= wanted.local.unknowns[1:] < other.system.count  # An edge may lack some modes.
-            coefficients = _from_forces(len(wanted.local.unknowns) // 3) @ forces
-            wanted.local.add_to(start.values, wanted.weights * coefficients)
-            wanted.local.add_to(total_weights, wanted.weights * wanted.local.signs)
+            wanted.local.add_to(start.values, wanted.weights * (_from_forces(order) @ forces))
+            wanted.local.add_to(total_weights, wanted.weights * wanted.local.signs)  # signs² = 1
+    # Unknowns that no element weighs stay 0, and so does the one that stands for zero.
     total_weights[total_weights == 0] = total_weights[-1] = np.inf
 
     # A unit gradient gives the mean flux K, and a unit flux gives the mean gradient K⁻¹.
@@ -59,4 +63,4 @@ def _from_forces(order: int) -> Floats:
     moments = (quadrature.edge_weights * modes[:, 1:].T) @ slopes[:, :-1]
     on_edge = np.zeros((order - 1, order - 1))
     on_edge[:-1, 1:] = np.linalg.inv(moments)
-    return np.pad(np.kron(np.eye(3), on_edge), ((3, 0), (2, 0)))
+    return block_diag(np.zeros((3, 2)), on_edge, on_edge, on_edge)  # the vertices come first

@@ -54,7 +54,7 @@ def solve_mesh(
 def solve_elements(elements: Elements, medium: Medium, accuracy: float) -> Discrete:
     all_loadings, fields, energies = loadings(elements, medium), [], []
     errors, gap = Errors.none(len(elements.mesh)), 0.0
-    dissipation = np.zeros((medium.parts, 2, 2))
+    dissipation = np.zeros((medium.part_count, 2, 2))
     for loading in all_loadings:
         fields.append(solve_problems(loading, accuracy))
         if loading.directions.size:
@@ -71,10 +71,10 @@ def solve_elements(elements: Elements, medium: Medium, accuracy: float) -> Discr
 def solve_problems(
     loading: Loading, accuracy: float, earlier: tuple[Field, Field] | None = None
 ) -> tuple[Field, Field]:
-    """The temperature and the stream function, from `earlier` ones if there are any.
+    """The temperature and the stream function.
 
-    The problem with fewer unknowns is solved first, and gives the other its start. The matrices of
-    small problems are prepared side by side.
+    The problem with fewer unknowns is solved first, from its `earlier` field if there is one, and
+    gives the other its start. The matrices of small problems are prepared side by side.
     """
     if not loading.directions.size:
         return loading.zeros(0), loading.zeros(1)

@@ -28,7 +28,7 @@ class Parts(NamedTuple):
         return cls(
             of_element=medium.material_index[mesh.regions],
             of_pair=materials + medium.interfaces_in(mesh),
-            number=medium.parts,
+            number=medium.part_count,
         )
 
 

@@ -2,6 +2,7 @@
 
 The temperature and stream problems differ by one factor per element, so they share these.
 A constant has no energy, so fields are taken as 0 at the first corner, whose function is left out.
+The other coefficients of the skeleton are the variations.
 """
 
 from dataclasses import dataclass
@@ -17,7 +18,9 @@ from microstructures import Mesh
 from microstructures.arrays import Floats, Integers, chunks
 from microstructures.meshing import bezier
 
-_CHUNK = 512  # elements: more would not fit in the cache, and fewer keep the threads waiting
+# Elements at a time. With fewer, the threads mostly wait for each other. Above this order there are
+# fewer all the same, so that the work arrays of a thread stay at about 20 MB.
+_CHUNK, _UP_TO_ORDER = 512, 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +29,16 @@ class Group:
 
     order: int
     members: Integers  # (members,) elements of the mesh
-    matrices: Floats  # (skeleton, skeleton, members)
-    bubbles: Floats  # (bubbles, skeleton, members) the bubbles of least energy
+    matrices: Floats  # (variations, variations, members)
+    bubbles: Floats  # (bubbles, variations, members) the bubbles of least energy
 
-    def complete(self, skeleton: Floats, part: slice = slice(None)) -> Floats:
-        """Coefficients (fields, functions, members) of all functions, from the skeleton's."""
-        bubbles = times(self.bubbles[..., part].astype(float), skeleton)
-        return np.concatenate([skeleton, bubbles], axis=-2)
+    def chunks(self) -> list[slice]:
+        return chunks(len(self.members), int(_CHUNK * min(1, _UP_TO_ORDER / self.order) ** 4))
+
+    def complete(self, variations: Floats, part: slice = slice(None)) -> Floats:
+        """The coefficients (fields, functions, members) of the variations and the bubbles."""
+        bubbles = times(self.bubbles[..., part].astype(float), variations)
+        return np.concatenate([variations, bubbles], axis=-2)
 
     def condensed(self, full: Floats, part: slice) -> Floats:
         """Other matrices of all functions, for the fields that `complete` gives."""
@@ -59,8 +65,7 @@ class Elements:
 
     def parts(self) -> list[tuple[int, slice]]:
         """Each group's number with a chunk of its members, for all groups and chunks."""
-        sizes = (len(group.members) for group in self.groups)
-        return [(i, part) for i, size in enumerate(sizes) for part in chunks(size, _CHUNK)]
+        return [(i, part) for i, group in enumerate(self.groups) for part in group.chunks()]
 
     def controls(self, elements: Integers) -> Floats:
         """The control points (elements, 2, n) of the maps to isotropic coordinates."""

@@ -70,8 +70,8 @@ def _in_elements(
     are_curved = bool(elements.mesh.bends[members].any())  # If not, the coarse rule is exact.
     quadrature = rule(group.order, fine=are_curved)
     terms = [problem.system.bulk[number][part] for problem in loading.problems]
-    skeletons = np.array([_weighted_variations(*own) for own in zip(terms, fields, strict=True)])
-    coefficients = group.complete(skeletons, part)  # (problems, loads, functions, elements)
+    variations = np.array([_weighted_variations(*own) for own in zip(terms, fields, strict=True)])
+    coefficients = group.complete(variations, part)  # (problems, loads, functions, elements)
 
     controls = elements.controls(members)
     turned = _turned_gradients(coefficients, controls, quadrature)

@@ -22,7 +22,7 @@ from fem.solver.threads import in_parallel
 from microstructures.arrays import Flags, Floats, Integers
 
 _SMALL = 1500  # unknowns, for which a direct solve is faster
-_LONG = 15_000  # unknowns, from which a thread for each load pays
+_FOR_THREADS = 15_000  # unknowns, from which a thread for each load pays
 _THIN = 10  # the sum of the cotangents of a triangle's angles, which is 1.7 if they are equal
 _STIFF = 3  # an interface's share of a diagonal entry, over that of the elements
 _SMOOTHEST = 1.6  # by which the diagonal overrates the stiffness of the quadratic modes; measured
@@ -33,8 +33,8 @@ _WINDOW = 2  # steps over which the rate of convergence is measured
 _FASTEST = 0.4  # rate that lasts: the first steps from a good start gain more than later ones
 
 
-class _StallError(Exception):
-    pass
+class _StallError(ArithmeticError):
+    """Rounding has defeated the iteration, or the factors."""
 
 
 def minimise(system: System, start: Callable[[], Field], accuracy: float) -> Field:
@@ -47,7 +47,7 @@ def minimise(system: System, start: Callable[[], Field], accuracy: float) -> Fie
         return start()
     stiffness = Stiffness(system)
     if accuracy and system.count > _SMALL:
-        with suppress(_StallError, ArithmeticError):
+        with suppress(_StallError):
             hard = _hard_unknowns(system, stiffness)
             return _iterate(system, _Deflated(system, stiffness, hard), start(), accuracy)
     everything = np.arange(system.count + 1) < system.count
@@ -108,7 +108,7 @@ class _Deflated:
                 options={"SymmetricMode": True},
             )
         except RuntimeError as error:
-            raise ArithmeticError(str(error)) from error
+            raise _StallError(str(error)) from error
 
     def _block(self, system: System) -> csr_array:
         """A_ee in double precision, with a diagonal that gives a uniform field no energy.
@@ -176,7 +176,7 @@ def _run(system: System, matrix: _Deflated, field: Field, accuracy: float) -> bo
         values, residual = field.values[load], residuals[load]
         return _conjugate_gradients(matrix, values, residual, abs(energy[load, load]), wanted)
 
-    energy_at_end = np.array(in_parallel(correct, range(len(energy)), system.count > _LONG))
+    energy_at_end = np.array(in_parallel(correct, range(len(energy)), system.count > _FOR_THREADS))
     drift = matrix.drift * np.abs(energy.diagonal() - energy_at_end)
     return bool((drift < wanted * energy_at_end).all())
 

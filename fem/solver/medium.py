@@ -32,7 +32,7 @@ class Medium:
         return (self.stretch**2).sum(axis=(1, 2)) - 1
 
     @property
-    def parts(self) -> int:
+    def part_count(self) -> int:
         """The number of materials and interfaces."""
         return len(self.conductivities) + len(self.conductances)
 

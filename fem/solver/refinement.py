@@ -31,7 +31,7 @@ _HIGHEST_USEFUL = 9  # order, while the mesh is free to change
 _USUAL_MISMATCH = 0.9  # at a contrast of 20, for which the usual mesh is about fine enough
 _HIGH_MISMATCH = 0.95  # at a contrast of 40
 _COARSEST = 1.4
-_FEW_DIGITS = 4  # as for large cells, where memory counts for more than a second solve
+_FEW_DIGITS = 4  # of a tolerance: as for large cells, where memory counts most
 _SURVEY_ORDER = 3  # of a first solve that only has to find the errors
 
 _ROUNDING = "rounding errors are too large in this cell"

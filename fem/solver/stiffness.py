@@ -11,7 +11,7 @@ from fem.solver.system import System, Term, times
 from fem.solver.threads import in_parallel
 from microstructures.arrays import Flags, Floats, Integers
 
-_LONG = 200_000  # variations, from which a product pays for starting a thread
+_FOR_THREADS = 200_000  # variations, from which a product pays for starting a thread
 
 
 class _Block(NamedTuple):
@@ -50,7 +50,7 @@ class Stiffness:
             own = block.of(local)
             own[:] = times(block.part.matrices, own)
 
-        in_parallel(to_forces, self._blocks, pays=len(local) > _LONG)
+        in_parallel(to_forces, self._blocks, pays=len(local) > _FOR_THREADS)
         product = self._transposed @ local
         product[-1] = 0
         return product

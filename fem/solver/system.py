@@ -88,7 +88,7 @@ class Term:
 
     @property
     def diagonals(self) -> Floats:
-        """The energy (coefficients, pieces) of each mode alone."""
+        """The energy (coefficients, pieces) of each function alone; only roughly for vertices."""
         return self.weights * (np.abs(self.local.differences.T) @ self.matrices.diagonal().T)
 
     def forces(self, variations: Floats) -> Floats:

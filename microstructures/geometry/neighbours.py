@@ -126,7 +126,8 @@ def _size_classes(radii: Floats) -> list[Integers]:
     """Indices grouped by radius, so that a few large discs do not widen every search."""
     if not len(radii):
         return []
-    if radii.max() < 1.9 * radii.min() or (typical := np.median(radii)) == 0:
+    are_alike = radii.max() < 1.9 * radii.min()  # A class spans a factor of 2 to either side.
+    if are_alike or (typical := np.median(radii)) == 0:
         return [np.arange(len(radii))]
     level = np.floor(np.log(np.maximum(radii / typical, 1e-3)) / np.log(4) + 0.5)
     return [np.flatnonzero(level == value) for value in np.unique(level)]

@@ -67,6 +67,7 @@ def app_with(names: Iterable[str] = _COMMANDS) -> typer.Typer:
 def run(arguments: Sequence[str]) -> int:
     words = [str(word) for word in arguments]
     # Preparing a command takes time. So if one is named first, the others are left out.
-    command = typer.main.get_command(app_with(_COMMANDS.keys() & words[:1] or _COMMANDS))
+    names = words[:1] if words and words[0] in _COMMANDS else _COMMANDS
+    command = typer.main.get_command(app_with(names))
     with standard_streams(), collected(), protecting():
         return exit_status(lambda: command.main(words, "kapitza"))

@@ -141,7 +141,7 @@ class ParticleGeometry(CaseGeometry[Cell]):
     def area_fractions(self, cell: Cell) -> Floats | None:
         if any(family.coating for family in cell.families):
             return super().area_fractions(cell)
-        # Separate particles know their areas, which saves integrating along their curves.
+        # Where particles are separate, this saves integrating along their curves.
         return np.outer([areas.sum() / cell.area for areas in cell.visible_areas], [1, 0])
 
     def record(self, cell: Cell) -> dict[str, Any]:
