@@ -14,7 +14,6 @@ import io
 import json
 import time
 from contextlib import redirect_stderr, redirect_stdout
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -98,14 +97,19 @@ def plot(path):
     from microstructures.drawing import MARKERS, new_figure, styled
     from studies.plots.saving import save
 
-    run = partial(measure, "ellipses3_50_bonded")
+    def run(solver, settings, rounds=5):
+        runs = [measure("ellipses3_50_bonded", solver, settings) for _ in range(rounds)]
+        return np.median(runs, axis=0)
+
     _, *mesh = NGSOLVE["ellipses3_50_bonded"]
     series = {
         "kapitza, tolerance $10^{-2}$ to $10^{-7}$": [
             run(kapitza, [10.0**-n]) for n in range(2, 8)
         ],
         "NGSolve, order 2 to 8": [run(ngsolve, (order, *mesh)) for order in range(2, 9)],
-        "scikit-fem, quadratic": [run(scikit_fem, (0.004 * n, 50 // n**0.5)) for n in (8, 4, 2, 1)],
+        "scikit-fem, quadratic": [
+            run(scikit_fem, (0.004 * n, 50 // n**0.5), 1) for n in (8, 4, 2, 1)
+        ],
     }
     with styled():
         figure, (axes,) = new_figure(width=5, height=3.4)
