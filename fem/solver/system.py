@@ -13,6 +13,7 @@ from fem.solver.threads import in_parallel
 from microstructures.arrays import Floats, Integers, chunks
 
 _CHUNK = 4000  # pieces
+_BATCH = 16  # chunks whose forces are held at one time
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,11 +130,19 @@ class System:
         forces, energy = np.zeros(field.values.shape), np.zeros((len(field), len(field)))
         # While all values are zero, the field varies only across the border.
         is_zero = not field.values.any()
-        for part in [t[t.local.across_border] for t in self.terms] if is_zero else self.parts:
+        parts = [t[t.local.across_border] for t in self.terms] if is_zero else self.parts
+
+        def of_part(part: Term) -> tuple[Floats, Floats]:
             local = part.local.variations(field)
             own_forces = part.forces(local)
-            energy += np.einsum("ivp,jvp->ij", local, own_forces)
-            part.local.add_to(forces, part.local.differences.T @ own_forces)
+            own_energy = np.einsum("ivp,jvp->ij", local, own_forces)
+            return part.local.differences.T @ own_forces, own_energy
+
+        for batch in (parts[each] for each in chunks(len(parts), _BATCH)):
+            outcomes = in_parallel(of_part, batch, pays=not is_zero and len(batch) > 2)
+            for part, (own_forces, own_energy) in zip(batch, outcomes, strict=True):
+                part.local.add_to(forces, own_forces)
+                energy += own_energy
         forces[:, -1] = 0
         return forces, energy
 
