@@ -81,6 +81,36 @@ pixels = 255
 conductivity = 20.0
 interface_conductance = 2e6
 """
+FITTED_CASE = IMAGE_CASE + 'shape = "circle"\n'
+SPHERES_CASE = """\
+dimension = 3
+cell.length_unit = "um"
+matrix.conductivity = 2.0
+packing.seed = 5
+solver.tolerance = 1e-3
+
+[[inclusions]]
+conductivity = 40.0
+interface_conductance = 5e6
+sizes = { median = 2, span = 0.5 }
+count = 6
+volume_fraction = 0.25
+"""
+GRAINS_CASE = """\
+cell = { size = 10.0, length_unit = "um" }
+packing = { seed = 2, method = "voronoi" }
+solver.tolerance = 1e-3
+
+[[inclusions]]
+conductivity = [[30.0, 0.0], [0.0, 10.0]]
+contact_conductance = 4e7
+count = 8
+"""
+OVER_THE_CONDUCTIVITY = """
+[sweep]
+realizations = 2
+"inclusions.conductivity" = [5.0, 50.0]
+"""
 STUDY_OF_IMAGES = f"""\
 {IMAGE_CASE}
 [sweep]
@@ -312,11 +342,16 @@ if __name__ == "__main__":
     save_a_cell(release / "saved", {"case.toml": CASE})
     save_a_cell(release / "saved_overlapping", {"case.toml": OVERLAPPING_CASE})
     save_a_cell(release / "saved_image", {"cell.toml": IMAGE_CASE, "a.png": images["a.png"]})
+    save_a_cell(release / "saved_fitted", {"case.toml": FITTED_CASE, "a.png": images["a.png"]})
+    save_a_cell(release / "saved_spheres", {"case.toml": SPHERES_CASE})
+    save_a_cell(release / "saved_grains", {"case.toml": GRAINS_CASE})
 
     second_cell = ("realization", 1)
     run_half_a_sweep(release, {"study.toml": STUDY, "sieves.csv": SIEVES}, second_cell)
     own_shape = {"study.toml": STUDY_OF_SHAPES, "egg.py": SHAPES}
     run_half_a_sweep(release / "own_shape", own_shape, second_cell, "--shapes", "egg.py")
+    for name, case in (("spheres", SPHERES_CASE), ("grains", GRAINS_CASE)):
+        run_half_a_sweep(release / name, {"study.toml": case + OVER_THE_CONDUCTIVITY}, second_cell)
     of_images = {"study.toml": STUDY_OF_IMAGES, **images}
     run_half_a_sweep(release / "images", of_images, ("cell.image", "b.png"))
     of_estimates = {"study.toml": STUDY_OF_ESTIMATES}

@@ -17,9 +17,10 @@ RECORD = runpy.run_path(str(HERE / "record.py"))
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
-def each_release_with(pattern):
+def each_release_with(*patterns):
     """Run a test in a copy of each recorded folder that holds such a file."""
-    folders = sorted(path.parent.relative_to(HERE).as_posix() for path in HERE.glob(pattern))
+    paths = (path for pattern in patterns for path in HERE.glob(pattern))
+    folders = sorted(path.parent.relative_to(HERE).as_posix() for path in paths)
     assert folders
     return pytest.mark.parametrize("release", folders, indirect=True)
 
@@ -99,7 +100,14 @@ def test_a_saved_cell_solves_to_the_same_result(release, kapitza):
     for lower, upper in ((old["lower"], new["upper"]), (new["lower"], old["upper"])):
         assert np.linalg.eigvalsh(np.subtract(upper, lower)).min() >= 0
     for key in old.keys() & {"volume_fraction", "count", "smallest_gap", "mori_tanaka", "contacts"}:
+        if old[key] is None:  # as Mori-Tanaka for a polycrystal
+            continue
         np.testing.assert_allclose(new[key], old[key], rtol=1e-4, atol=1e-5, err_msg=key)
+
+
+def places(family):
+    """An ellipse can be saved with other scales and another angle, so its outline counts."""
+    return family.polygons() if hasattr(family, "polygons") else RECORD["rows_of"](family)
 
 
 @each_release_with("*/saved*/cell.settings.json")
@@ -109,18 +117,20 @@ def test_saved_settings_give_the_saved_cell_again(release):
     again = studies.generate(case)
     saved = studies.generate(studies.load_case("cell.toml"))
     for ours, theirs in zip(again.families, saved.families, strict=True):
-        np.testing.assert_allclose(ours.polygons(), theirs.polygons(), rtol=0, atol=1e-9)
+        if hasattr(again, "ellipses"):  # fitted to an image
+            assert ours.area == pytest.approx(theirs.areas.sum(), rel=1e-6)
+        else:
+            np.testing.assert_allclose(places(ours), places(theirs), rtol=0, atol=1e-9)
     studies.save_cell("again.csv", case, again)
     assert settings.keys() <= read_json("again.settings.json").keys()
 
 
-@pytest.mark.parametrize(
-    ("folder", "options", "points"), [(".", [], 3), ("own_shape", ["--shapes", "egg.py"], 2)]
+@each_release_with(
+    "*/study.toml", *(f"*/{f}/study.toml" for f in ("own_shape", "spheres", "grains"))
 )
-def test_a_half_finished_sweep_carries_on_with_its_rows_kept(
-    release, kapitza, monkeypatch, request, folder, options, points
-):
-    monkeypatch.chdir(folder)
+def test_a_half_finished_sweep_carries_on_with_its_rows_kept(release, kapitza, request):
+    options = ["--shapes", "egg.py"] if Path("egg.py").exists() else []
+    points = 3 if Path("sieves.csv").exists() else 2
     old = table("sweep/results.csv")
     status, _, err = kapitza("sweep", "study.toml", "-o", "sweep", "--workers", 1, *options)
     assert status == 0, err
